@@ -1,0 +1,29 @@
+"""Find the words that a sequence avoids.
+
+Importing this package adds ``.aw`` to pandas, polars and Dask objects. The names in ``__all__``
+are the public interface; every other module and name is private.
+"""
+
+from aw_frames import plot
+from aw_frames._version import __version__
+from aw_frames.accessors.registration import register_accessors as _register_accessors
+from aw_frames.alphabet import Alphabet
+from aw_frames.analyses import avoided, minimal_absent, overabundant, score
+from aw_frames.io.fasta import read_fasta, read_fasta_dask, scan_fasta
+from aw_frames.io.output import write_parquet
+
+__all__ = [
+    "Alphabet",
+    "__version__",
+    "avoided",
+    "minimal_absent",
+    "overabundant",
+    "plot",
+    "read_fasta",
+    "read_fasta_dask",
+    "scan_fasta",
+    "score",
+    "write_parquet",
+]
+
+_register_accessors()

@@ -1,0 +1,1 @@
+"""``.aw`` on pandas, polars and Dask objects: conversions only, with no analysis of their own."""

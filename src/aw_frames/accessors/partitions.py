@@ -1,0 +1,195 @@
+"""The tasks that Dask workers run, on frames as ``accessors.pandas.select`` returns them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+import dask
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from aw_frames import memory
+from aw_frames.accessors.pandas import source_of, to_arrow, with_keys
+from aw_frames.accessors.positions import by_position
+from aw_frames.alphabet import Coding
+from aw_frames.arrow.rows import sizes_of
+from aw_frames.arrow.source import Source
+from aw_frames.columns import ROW, Columns
+from aw_frames.core.tally import Tally
+from aw_frames.detection import Sample
+from aw_frames.engine.pooled import Pools
+from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
+from aw_frames.options import Query
+
+# A row's rank is its partition's number, then its position there.
+RANK, RANK_BITS = "_aw_rank", 36
+_ORDER = "_aw_order"
+_ALWAYS_TALLIED = 1 << 19
+_BYTES_PER_INDEXED_LETTER = 14
+
+Pool = Tally | pd.DataFrame
+
+
+class Head:
+    """A Dask frame that is no dependency of the task that holds it, which reads only its start."""
+
+    def __init__(self, frame: Any) -> None:
+        self.frame = frame
+
+    def __dask_tokenize__(self) -> object:
+        return self.frame._name
+
+
+def _worker() -> Any:
+    with suppress(ImportError, ValueError):
+        from distributed import get_worker
+
+        return get_worker()
+    return None
+
+
+def _compute(task: Any) -> Any:
+    if _worker() is None:
+        return task.compute(scheduler="sync")
+    from distributed import worker_client
+
+    with worker_client() as client:
+        return client.compute(task).result()
+
+
+@contextmanager
+def _in_partition(number: int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"partition {number}, {error}") from None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A query and its columns."""
+
+    query: Query
+    columns: Columns
+
+    def _source(self, selected: pd.DataFrame) -> Source:
+        return source_of(selected, self.query, self.columns)
+
+    def _result(self, selected: pd.DataFrame, coding: Coding) -> tuple[Any, pd.DataFrame]:
+        rows, table = by_position(self.query, self._source(selected), coding, warn=False)
+        if selected["sequence"].dtype == object and table["word"].type != pa.large_string():
+            raise TypeError(
+                f"Dask cannot tell what the object column {self.columns.sequence!r} holds; give "
+                "it a dtype, as in astype(pd.ArrowDtype(pa.list_(pa.int64())))"
+            )
+        return rows, with_keys(selected, self.columns, rows, table)
+
+    def empty_result(self, empty: pd.DataFrame, head: Head) -> pd.DataFrame:
+        """Return the result's meta, and raise what can be raised without the data."""
+        source = self._source(empty)
+        schema = schema_without_work(self.query, source, lambda: self.coding(head))
+        table = schema.remove_metadata().empty_table()
+        if self.query.pool or not self.columns.keys:
+            return with_keys(empty, self.columns, None, table)
+        return with_keys(empty, self.columns, np.empty(0, np.int64), table.drop_columns(ROW))
+
+    def coding(self, head: Head) -> Coding:
+        """Choose one alphabet for all partitions, from as few as it takes."""
+
+        def sample() -> Sample:
+            letters = Sample()
+            for part in head.frame.to_delayed():
+                letters = _compute(dask.delayed(self._sampled)(part, letters))
+                if letters.is_full:
+                    break
+            return letters
+
+        return choose_coding(self.query, self._source(head.frame._meta), sample)
+
+    def _sampled(self, selected: pd.DataFrame, before: Sample) -> Sample:
+        return sample_of(self.query, self._source(selected), before)
+
+    def per_row(self, selected: pd.DataFrame, coding: Coding, number: int) -> pd.DataFrame:
+        """Analyse a partition's rows."""
+        with _in_partition(number):
+            return self._result(selected, coding)[1]
+
+    @staticmethod
+    def renumbered(result: pd.DataFrame, first_row: int) -> pd.DataFrame:
+        """Turn positions in a partition into positions in the frame."""
+        return result.assign(**{ROW: result[ROW] + first_row})
+
+    def per_group(self, shuffled: pd.DataFrame, coding: Coding) -> pd.DataFrame:
+        """Analyse whole groups, and give each the rank of its first row."""
+        selected = shuffled.sort_values(RANK, ignore_index=True)
+        rows, result = self._result(selected, coding)
+        return with_ranks(result, selected[RANK].to_numpy()[rows])
+
+    def counted(self, selected: pd.DataFrame, coding: Coding, number: int) -> Pool:
+        """Reduce a partition to a count table, where one answers the query."""
+        with _in_partition(number):
+            return self.merged([selected], coding)
+
+    def merged(self, pools: list[Pool], coding: Coding) -> Pool:
+        """Add count tables, or join rows that one index has to cover."""
+        tallies = [pool for pool in pools if isinstance(pool, Tally)]
+        frames = [pool for pool in pools if isinstance(pool, pd.DataFrame)]
+        sequences = [pa.chunked_array([to_arrow(frame["sequence"])]) for frame in frames]
+        letters = sum(int(sizes_of(chunk).sum()) for some in sequences for chunk in some.chunks)
+        total = Tally(tallies[0].shape) if tallies else None
+        if frames:
+            selected = pd.concat(frames, ignore_index=True)
+            prepared = prepare(self.query, self._source(selected), coding)
+            needed = prepared.analysis.letters_for_tally
+            if not (tallies or needed <= max(letters, _ALWAYS_TALLIED)):
+                _require_index(letters)
+                return selected
+            with prepared.analysis.workers:
+                counter = Pools(prepared.analysis, always_tally=True)
+                counter.read(prepared.rows)
+            total = counter.tallies.get(0) or prepared.analysis.new_tally(1)
+        assert total is not None
+        for tally in tallies:
+            total.add_tally(tally)
+        return total
+
+    def of_pool(self, pool: Pool, coding: Coding, empty: pd.DataFrame) -> pd.DataFrame:
+        """Analyse all rows together."""
+        if isinstance(pool, pd.DataFrame):
+            return self._result(pool, coding)[1]
+        schema, analysis, _ = prepare(self.query, self._source(empty), coding)
+        own = Tally(pool.shape)  # finishing changes a tally, and Dask may run this task again
+        own.add_tally(pool)
+        with analysis.workers:
+            table = collect(schema, analysis.of_tally(own, []))
+        return with_keys(empty, self.columns, None, table)
+
+
+def _require_index(letters: int) -> None:
+    worker = _worker()
+    memory.require(
+        letters * _BYTES_PER_INDEXED_LETTER,
+        f"one index over at least {letters:,} pooled letters, on a single worker,",
+        "use a small fixed k, for which count tables are summed, or by=, or larger workers",
+        limit=worker and worker.memory_manager.memory_limit,
+    )
+
+
+def ranked(selected: pd.DataFrame, partition_info: Any = None) -> pd.DataFrame:
+    """Note where each row stands, before a shuffle."""
+    first = (partition_info["number"] if partition_info else 0) << RANK_BITS
+    return selected.assign(**{RANK: first + np.arange(len(selected))})
+
+
+def with_ranks(result: pd.DataFrame, ranks: Any) -> pd.DataFrame:
+    """Prepare a result for a shuffle, which keeps no order and wants strings as labels."""
+    labelled = result.set_axis([f"column{n}" for n in range(result.shape[1])], axis=1)
+    return labelled.assign(**{RANK: np.asarray(ranks, np.int64), _ORDER: np.arange(len(result))})
+
+
+def in_rank_order(shuffled: pd.DataFrame, labels: tuple[Any, ...]) -> pd.DataFrame:
+    """Undo ``with_ranks`` and the shuffle after it."""
+    ordered = shuffled.take(np.lexsort((shuffled[_ORDER], shuffled.index))).drop(columns=_ORDER)
+    return ordered.reset_index(drop=True).set_axis(pd.Index(labels, tupleize_cols=False), axis=1)

@@ -1,0 +1,44 @@
+"""Analyse a frame's sequences and name each result by a row's position.
+
+The accessors then take the keys from the frame itself, so they keep any dtype that it has.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from aw_frames.alphabet import Coding
+from aw_frames.arrow.buffers import Array, from_numpy
+from aw_frames.arrow.rows import sequence_type
+from aw_frames.arrow.source import Source, table_source
+from aw_frames.columns import ROW, Columns
+from aw_frames.options import Query
+
+
+def positional_source(
+    columns: Columns, sequences: Any, circular: Any = None, group_starts: Array | None = None
+) -> Source:
+    """Make a source whose one key is each row's position, or that of its group's first row."""
+    sequence_type(sequences.type, columns.sequence)  # while the error can name the column
+    flags = None if circular is None else f"{columns.circular}"
+    flags = f"{flags} " if flags in ("sequence", ROW) else flags
+    arrays = {"sequence": sequences, flags: circular}
+    if group_starts is not None:
+        arrays[ROW] = from_numpy(group_starts)
+    table = pa.table({name: array for name, array in arrays.items() if name})
+    own = Columns("sequence", (ROW,) if columns.keys else (), flags, group_starts is None)
+    return replace(table_source(table), columns=own)
+
+
+def by_position(
+    query: Query, source: Source, coding: Coding | None = None, *, warn: bool = True
+) -> tuple[Array | None, pa.Table]:
+    """Return the position for each result row, if there are keys, and the other columns."""
+    from aw_frames.engine.run import batches_of, collect, prepare
+
+    prepared = prepare(query, source, coding)
+    table = collect(prepared.schema, batches_of(prepared, warn=warn))
+    if ROW not in table.schema.names:
+        return None, table
+    return table[ROW].to_numpy(), table.drop_columns(ROW)

@@ -1,0 +1,1 @@
+"""Arrow columns to NumPy buffers, and hits to record batches."""

@@ -1,0 +1,150 @@
+"""Hits to record batches that are bounded in rows and in bytes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames import memory
+from aw_frames.alphabet import Coding
+from aw_frames.arrow.buffers import Array, as_type, from_numpy
+from aw_frames.arrow.letters import Vocabulary
+from aw_frames.arrow.rows import sizes_of
+from aw_frames.core import scoring, significance, spelling
+from aw_frames.core.search import Found
+from aw_frames.options import Query
+
+ROWS_PER_BATCH = 1 << 16
+BYTES_PER_BATCH = 1 << 23
+_BYTES_PER_COLUMN = 8
+_BYTES_TO_SORT_A_HIT = scoring.HIT.itemsize + 48
+_REMEDY = "use a stronger rho or a narrower k, or stream it with sort=False and aw.write_parquet"
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What turns the numbers in a hit into values."""
+
+    keys: list[pa.Array]  # by unit
+    vocabulary: Vocabulary
+    sigmas: Array | None  # by unit: the letters that p_adj allows for
+
+    @cached_property
+    def key_bytes(self) -> Array | None:
+        """The size of each unit's keys."""
+        return np.sum([sizes_of(key) for key in self.keys], axis=0) if self.keys else None
+
+
+@dataclass(frozen=True)
+class BatchBuilder:
+    """Builds the batches of one query."""
+
+    schema: pa.Schema
+    query: Query
+    coding: Coding
+    kind: int
+
+    def batches(self, found: Found, labels: Labels) -> Iterator[pa.RecordBatch]:
+        """Yield the rows of whole units, sorted if the query asks."""
+        if not self.query.sort:
+            for hits in found.blocks:
+                for rows in self._ranges(self._row_bytes(hits, labels)):
+                    yield self._batch(hits[rows], found.codes, labels)
+            return
+        hits = self._collected(found.blocks, labels)
+        if len(hits):
+            order = scoring.most_extreme_first(hits)
+            for rows in self._ranges(self._row_bytes(hits, labels)[order]):
+                yield self._batch(hits.take(order[rows]), found.codes, labels)
+
+    def _collected(self, blocks: Iterator[Array], labels: Labels) -> Array:
+        kept, count, size = [], 0, 0
+        for hits in blocks:
+            # As plain bytes: NumPy copies records a field at a time.
+            kept.append(hits.view(np.uint8).copy() if len(kept) else hits.view(np.uint8))
+            count, size = count + len(hits), size + int(self._row_bytes(hits, labels).sum())
+            needed = max(size, count * _BYTES_TO_SORT_A_HIT)
+            memory.require(needed, f"a sorted result of at least {count:,} words", _REMEDY)
+        joined = kept[0] if len(kept) == 1 else np.concatenate([np.empty(0, np.uint8), *kept])
+        return joined.view(scoring.HIT)
+
+    def _row_bytes(self, hits: Array, labels: Labels) -> Array:
+        sizes: Array = hits["length"] * labels.vocabulary.bytes_per_symbol
+        sizes += _BYTES_PER_COLUMN * len(self.schema)
+        if len(hits) and labels.key_bytes is not None:
+            sizes += labels.key_bytes[0 if len(labels.key_bytes) == 1 else hits["unit"]]
+        return sizes
+
+    @staticmethod
+    def _ranges(row_bytes: Array) -> Iterator[slice]:
+        totals, start = np.cumsum(row_bytes), 0
+        while start < len(totals):
+            limit = totals[start] - row_bytes[start] + BYTES_PER_BATCH
+            fitting = int(np.searchsorted(totals, limit, side="right"))
+            stop = min(max(fitting, start + 1), start + ROWS_PER_BATCH)
+            yield slice(start, stop)
+            start = stop
+
+    def _batch(self, hits: Array, codes: Array, labels: Labels) -> pa.RecordBatch:
+        spelled, offsets = spelling.spell(hits, codes, labels.vocabulary.symbols)
+        f, expected, std = scoring.scores(hits)
+        columns = []
+        if labels.keys:
+            units = from_numpy(hits["unit"])
+            keys = zip(labels.keys, self.schema.types, strict=False)
+            columns += [as_type(key.take(units), kind) for key, kind in keys]
+        columns.append(labels.vocabulary.words(spelled, offsets, self.schema.field("word").type))
+        columns += map(from_numpy, (f, expected, std, f == 0))
+        extras = _Extras(self, hits, expected, (spelled, offsets), labels.sigmas)
+        for name in self.query.extra:
+            values = extras.column(name)
+            columns.append(from_numpy(values, nan_is_null=values.dtype == np.float64))
+        return pa.RecordBatch.from_arrays(columns, schema=self.schema)
+
+
+@dataclass(frozen=True)
+class _Extras:
+    """The optional columns of a batch, each computed when first needed. NaN stands for null."""
+
+    builder: BatchBuilder
+    hits: Array
+    expected: Array
+    words: tuple[Array, Array]
+    sigmas: Array | None
+
+    def column(self, name: str) -> Array:
+        hits, expected = self.hits, self.expected
+        derived: dict[str, Callable[[], Array]] = {
+            "k": lambda: hits["length"],
+            "ratio": lambda: hits["f"] / np.where(expected > 0, expected, np.nan),
+            "palindrome": lambda: self._palindrome,
+            "z": lambda: significance.z_scores(hits, expected, self._doubled),
+            "log10_p": lambda: self._log10_p,
+            "p_adj": self._p_adj,
+        }
+        return derived[name]() if name in derived else hits[name]
+
+    @cached_property
+    def _palindrome(self) -> Array:
+        complement = np.zeros(256, np.uint8)
+        for letter, partner in self.builder.coding.partners.items():
+            complement[ord(letter)] = ord(partner)
+        return spelling.palindromes(*self.words, complement)
+
+    @cached_property
+    def _doubled(self) -> Array:
+        if self.builder.query.strand == "both":
+            return self._palindrome
+        return np.zeros(len(self.hits), np.bool_)
+
+    @cached_property
+    def _log10_p(self) -> Array:
+        return significance.log10_tails(self.hits, self.builder.kind, self._doubled)
+
+    def _p_adj(self) -> Array:
+        fixed = len(self.builder.coding.letters)
+        sigma = fixed if self.sigmas is None else np.maximum(self.sigmas[self.hits["unit"]], 1)
+        log10_adjusted = self._log10_p + self.hits["length"] * np.log10(sigma)
+        return np.asarray(10.0 ** np.minimum(log10_adjusted, 0.0))

@@ -1,0 +1,175 @@
+"""Sequences to letter codes, and codes back to words."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames import memory
+from aw_frames.alphabet import DROPPED, Coding
+from aw_frames.arrow.buffers import Array, as_type, bytes_of, from_bytes, from_numpy, offsets_of
+from aw_frames.arrow.source import Place
+from aw_frames.core.encoding import encode_bytes
+from aw_frames.core.layout import Sequences
+from aw_frames.options import Query
+
+_BYTES_PER_DECODED_SYMBOL = 24
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The symbol of each code: a byte, a code point, or the number of a token."""
+
+    symbols: Array
+    tokens: pa.Array | None = None
+
+    def words(self, spelled: Array, offsets: Array, kind: pa.DataType) -> pa.Array:
+        """Build a column of words from their symbols."""
+        if self.tokens is not None:
+            tokens = self.tokens.take(from_numpy(spelled))
+            return as_type(pa.LargeListArray.from_arrays(from_numpy(offsets), tokens), kind)
+        if spelled.dtype == np.uint8:
+            return from_bytes(spelled, offsets, kind)
+        widths = 1 + (spelled >= 0x80).astype(np.int64) + (spelled >= 0x800) + (spelled >= 0x10000)
+        text = spelled.astype("<u4").tobytes().decode("utf-32-le").encode()
+        return from_bytes(text, np.append(0, np.cumsum(widths))[offsets], kind)
+
+    def values(self) -> list[object]:
+        """Return what each code stands for, comparable between vocabularies."""
+        if self.tokens is None:
+            return list(self.symbols.tolist())
+        return list(self.tokens.take(from_numpy(self.symbols)).to_pylist())
+
+    @cached_property
+    def bytes_per_symbol(self) -> int:
+        """About how much a symbol takes in a column of words."""
+        if self.tokens is None:
+            return int(self.symbols.itemsize)
+        return int(self.tokens.nbytes // max(len(self.tokens), 1) + 1)
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """The codes of some rows. Positions count the characters that were dropped too."""
+
+    codes: Array
+    offsets: Array
+    vocabulary: Vocabulary
+    dropped: Array = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def slices(
+        self, starts: Array, stops: Array, circular: Array, first: Array | None = None
+    ) -> Sequences:
+        """Return stretches between positions, pooled as ``first`` says or else each alone."""
+        starts, stops = (at - np.searchsorted(self.dropped, at) for at in (starts, stops))
+        first = np.arange(len(starts) + 1) if first is None else first
+        return Sequences(self.codes, len(self.vocabulary.symbols), starts, stops, circular, first)
+
+    def rows(self, circular: Array, first: Array | None = None) -> Sequences:
+        """Return the whole rows."""
+        return self.slices(self.offsets[:-1], self.offsets[1:], circular, first)
+
+
+class Encoder:
+    """Encodes the rows of one column."""
+
+    def __init__(self, coding: Coding, query: Query) -> None:
+        self.coding, self._query = coding, query
+        self.vocabulary = _vocabulary_of(_code_points(coding.letters))
+        if coding.is_bytewise:
+            self._table = coding.byte_table(mask_lowercase=query.mask_lowercase)
+
+    def encode(self, sequences: pa.Array, place: Place) -> Encoded:
+        """Encode rows, or raise an error that says where a character is outside the alphabet."""
+        if pa.types.is_large_list(sequences.type) or not self.coding.letters:
+            return encode_symbols(sequences)
+        raw, offsets = bytes_of(sequences)
+        if self.coding.name == "custom" and not (self.coding.is_bytewise and _is_ascii(raw)):
+            symbols = encode_symbols(sequences, as_text=not self.coding.is_bytewise)
+            return self._encode_custom(symbols)
+
+        def place_of_byte(_: int, position: int) -> str:
+            row = int(np.searchsorted(offsets, position, side="right")) - 1
+            return place(row, position - int(offsets[row]))
+
+        codes = self.encode_piece(raw, place_of_byte)
+        if len(codes) == len(raw):
+            return Encoded(codes, offsets, self.vocabulary)
+        if len(sequences) == 1 and not self._query.window:
+            return Encoded(codes, np.array([0, len(codes)]), self.vocabulary)
+        return Encoded(
+            codes, offsets, self.vocabulary, np.flatnonzero((self._table == DROPPED)[raw])
+        )
+
+    def encode_piece(self, raw: Array, place: Place) -> Array:
+        """Encode any stretch of one row, for a bytewise coding."""
+        memory.require(len(raw), f"a sequence of {len(raw):,} letters", "use a small fixed k")
+        codes = np.empty(len(raw), np.uint8)
+        count = encode_bytes(raw, self._table, self.coding.is_nucleotide, codes)
+        if count >= 0:
+            return codes[:count]
+        character = raw[~count : ~count + 4].tobytes().decode(errors="replace")[0]
+        chosen = ", which the first letters suggested" if self._query.alphabet == "auto" else ""
+        raise ValueError(
+            f"{place(0, ~count)}: {character!r} is not in the {self.coding.name} alphabet{chosen}; "
+            "remove it, or choose another with alphabet="
+        )
+
+    def _encode_custom(self, encoded: Encoded) -> Encoded:
+        codes = {
+            ord(letter): code
+            for code, letter in enumerate(self.coding.letters)
+            if not (self._query.mask_lowercase and letter.islower())
+        }
+        sigma = len(self.coding.letters)
+        table = [codes.get(symbol, sigma) for symbol in encoded.vocabulary.symbols.tolist()]
+        recoded = np.array(table, code_type(sigma))[encoded.codes]
+        return Encoded(recoded, encoded.offsets, self.vocabulary)
+
+
+def code_type(sigma: int) -> type:
+    """Return the type that holds the letters and the break."""
+    return np.uint8 if sigma < 256 else np.int32
+
+
+def _is_ascii(raw: Array) -> bool:
+    return bool(raw.max(initial=0) < 0x80)
+
+
+def _code_points(text: str) -> Array:
+    return np.frombuffer(text.encode("utf-32-le"), "<i4")
+
+
+def _vocabulary_of(code_points: Array) -> Vocabulary:
+    return Vocabulary(code_points.astype(np.uint8 if _is_ascii(code_points) else np.int32))
+
+
+def encode_symbols(sequences: pa.Array, *, as_text: bool = False) -> Encoded:
+    """Encode rows over the symbols that occur in them: tokens, code points or bytes."""
+    offsets = offsets_of(sequences)
+    size = int(offsets[-1] - offsets[0])
+    what, remedy = f"encoding {size:,} symbols", "split the sequences into shorter rows"
+    if pa.types.is_large_list(sequences.type):
+        memory.require(size * _BYTES_PER_DECODED_SYMBOL, what, remedy)
+        return _encode_tokens(sequences.flatten(), offsets - offsets[0])
+    raw, offsets = bytes_of(sequences)
+    if (sequences.type == pa.large_string() or as_text) and not _is_ascii(raw):
+        memory.require(size * _BYTES_PER_DECODED_SYMBOL, what, remedy)
+        offsets = offsets - np.searchsorted(np.flatnonzero(raw >> 6 == 0b10), offsets)
+        raw = _code_points(raw.tobytes().decode())
+    memory.require(size, what, remedy)
+    present = np.zeros(int(raw.max(initial=0)) + 1, np.bool_)
+    present[raw] = True
+    symbols = np.flatnonzero(present).astype(raw.dtype)
+    codes = (np.cumsum(present) - 1).astype(code_type(len(symbols)))[raw]
+    return Encoded(codes, offsets, Vocabulary(symbols))
+
+
+def _encode_tokens(tokens: pa.Array, offsets: Array) -> Encoded:
+    import pyarrow.compute as pc
+
+    distinct = tokens.unique().drop_null().sort()
+    codes = pc.index_in(tokens, distinct).fill_null(len(distinct)).to_numpy()
+    vocabulary = Vocabulary(np.arange(len(distinct), dtype=np.int32), distinct)
+    return Encoded(codes.astype(code_type(len(distinct))), offsets, vocabulary)

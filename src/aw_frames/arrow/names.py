@@ -1,0 +1,76 @@
+"""The words named in ``score``: checked, normalised and turned into patterns of codes."""
+
+from itertools import pairwise
+from typing import Any
+
+import pyarrow as pa
+
+from aw_frames.alphabet import IUPAC, Coding
+from aw_frames.arrow.letters import Vocabulary, encode_symbols
+from aw_frames.core.naming import Patterns
+from aw_frames.options import SHORTEST_WORD, Query
+
+
+class Names:
+    """The distinct named words, encoded over their own symbols so that hits can spell them."""
+
+    def __init__(self, query: Query, coding: Coding, word_type: pa.DataType) -> None:
+        self._coding, self._both = coding, query.strand == "both"
+        is_tokens = coding.name == "tokens"
+        kind = pa.large_list(word_type.value_type) if is_tokens else word_type
+        words = list(dict.fromkeys(self._normalised(word, kind) for word in query.words or ()))
+        try:
+            # The stable sort of hits breaks its ties by this order.
+            column = pa.array(sorted(words) if query.sort else words, kind)
+        except (pa.ArrowException, TypeError, OverflowError) as error:
+            raise TypeError(f"words must have the column's type, {word_type}: {error}") from None
+        self.encoded = encode_symbols(column)
+        self.longest = max(map(len, words))
+
+    def _normalised(self, word: Any, kind: pa.DataType) -> Any:
+        coding = self._coding
+        if coding.name == "tokens":
+            if isinstance(word, str | bytes) or not hasattr(word, "__iter__") or None in list(word):
+                raise TypeError(
+                    f"each word must be a list of tokens, as in words=[[1, 2, 3]], not {word!r}"
+                )
+            word = tuple(word)
+        elif not isinstance(word, str | bytes) and not hasattr(word, "reverse_complement"):
+            raise TypeError(f"each word must be a string, not {word!r}")
+        elif kind == pa.large_binary():
+            word = word if isinstance(word, bytes) else str(word).encode()
+        else:
+            word = word.decode() if isinstance(word, bytes) else str(word)
+        if coding.letters and coding.name != "custom":
+            word = word.upper()
+        if coding.is_nucleotide:
+            word = word.replace("U", "T").replace("T", coding.letters[-1])
+        allowed = IUPAC if coding.is_nucleotide else coding.letters
+        for letter in word if allowed else ():
+            if letter not in allowed:
+                raise ValueError(
+                    f"the word {word!r} has {letter!r}, which is not in the {coding.name} "
+                    "alphabet; correct it, or choose another with alphabet="
+                )
+        if len(word) < SHORTEST_WORD:
+            raise ValueError(f"the word {word!r} is too short; words have 3 letters or more")
+        return word
+
+    def patterns(self, vocabulary: Vocabulary) -> Patterns:
+        """Express the words in the codes of a text."""
+        sigma, own = len(vocabulary.symbols), self.encoded.vocabulary.values()
+        if self._coding.is_nucleotide:
+            letters = self.encoded.vocabulary.symbols.tobytes().decode()
+            allowed = [tuple(map("ACGT".index, IUPAC[letter])) for letter in letters]
+        else:
+            codes = {value: code for code, value in enumerate(vocabulary.values())}
+            allowed = [(codes[value],) if value in codes else () for value in own]
+        places = [allowed[code] for code in self.encoded.codes.tolist()]
+        patterns = [tuple(places[a:b]) for a, b in pairwise(self.encoded.offsets.tolist())]
+        if self._both:
+            partner = self._coding.complement().tolist()
+            patterns += [
+                tuple(tuple(partner[code] for code in place) for place in reversed(pattern))
+                for pattern in patterns
+            ]
+        return Patterns(patterns, sigma)

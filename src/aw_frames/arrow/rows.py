@@ -1,0 +1,157 @@
+"""Cut a source into jobs' worth of rows, with the sequences in one of three plain types."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames.arrow.buffers import (
+    Array,
+    as_type,
+    from_numpy,
+    is_list,
+    is_text,
+    offsets_of,
+    one_value,
+    without_views,
+)
+from aw_frames.arrow.source import Part, Place, plain_type, row_place, shifted
+from aw_frames.columns import ROW, Columns
+
+LETTERS_PER_JOB = 1 << 20
+ROWS_PER_JOB = 1 << 15
+_LONGEST_INLINE_VIEW = 12
+_FLAGS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "circular"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "linear"), False),
+}
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Sequences (large_string, large_binary or large_list) with their keys."""
+
+    sequences: pa.Array
+    keys: list[pa.Array]
+    circular: Array
+    place: Place
+    unfinished: bool = False
+
+    def sizes(self) -> Array:
+        """Return the bytes or tokens in each row."""
+        return np.diff(offsets_of(self.sequences))
+
+
+def sequence_type(kind: pa.DataType, name: object) -> pa.DataType:
+    """Return the plain type that a sequence column is read as."""
+    plain = _plain(kind)
+    if is_list(plain):
+        token = _plain(plain.value_type)
+        if pa.types.is_integer(token) or is_text(token):
+            return pa.large_list(token)
+    elif plain in (pa.binary(), pa.large_binary()) or pa.types.is_fixed_size_binary(plain):
+        return pa.large_binary()
+    elif is_text(plain):
+        return pa.large_string()
+    numeric = pa.types.is_integer(plain) or pa.types.is_floating(plain)
+    raise TypeError(
+        f"column {name!r} holds {'numbers' if numeric else 'values'} of type {kind}, not sequences; "
+        "choose a column of strings, bytes, or lists of integers or strings with column="
+    )
+
+
+def _plain(kind: pa.DataType) -> pa.DataType:
+    kind = plain_type(kind)
+    return pa.large_string() if pa.types.is_null(kind) else kind
+
+
+def job_ranges(sizes: Array, alone: Array | None = None) -> Iterator[tuple[int, int]]:
+    """Cut items into ranges of a bounded total size; long ones and those marked go alone."""
+    single = sizes >= LETTERS_PER_JOB if alone is None else alone | (sizes >= LETTERS_PER_JOB)
+    weights = np.maximum(sizes, LETTERS_PER_JOB // ROWS_PER_JOB)
+    bins = np.cumsum(weights) // LETTERS_PER_JOB
+    cuts = np.flatnonzero((bins[1:] != bins[:-1]) | single[1:] | single[:-1]) + 1
+    return pairwise([0, *cuts.tolist(), len(sizes)] if len(sizes) else [])
+
+
+def cut(parts: Iterable[Part], columns: Columns, all_circular: bool) -> Iterator[Rows]:
+    """Yield the rows of some parts, a job at a time."""
+    first_row = 0
+    for batch, place, unfinished in parts:
+        column = batch.column(columns.sequence)
+        kind = sequence_type(column.type, columns.sequence)
+        if pa.types.is_dictionary(column.type):
+            column = as_type(column, without_views(column.type))
+        for start, stop in job_ranges(sizes_of(column)):
+            piece = batch.slice(start, stop - start)
+            here = shifted(place, start) if place else shifted(row_place, first_row + start)
+            keys = [
+                from_numpy(np.arange(first_row + start, first_row + stop))
+                if key == ROW and columns.numbers_rows
+                else as_type(piece.column(key), without_views(piece.schema.field(key).type))
+                for key in columns.keys
+            ]
+            circular = np.full(stop - start, all_circular)
+            if columns.circular is not None:
+                circular = _flags(piece.column(columns.circular), columns.circular, here)
+            yield Rows(_as_plain(column[start:stop], kind), keys, circular, here, unfinished)
+        first_row += 0 if unfinished else len(batch)
+
+
+def _views_of(column: pa.Array) -> Array:
+    """Return the length, first bytes, buffer and offset of each value."""
+    views = np.frombuffer(column.buffers()[1], np.int32, 4 * (column.offset + len(column)))
+    return views.reshape(-1, 4)[column.offset :]
+
+
+def sizes_of(column: pa.Array) -> Array:
+    """Return about how long each value is, without decoding or copying any."""
+    kind = column.type
+    if len(column) == 0 or column.null_count == len(column):
+        return np.zeros(len(column), np.int64)
+    if pa.types.is_dictionary(kind):
+        return sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()]
+    if kind in (pa.string_view(), pa.binary_view()):
+        return _views_of(column)[:, 0].astype(np.int64)
+    if is_text(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        return np.diff(offsets_of(column))
+    return np.full(len(column), column.nbytes // len(column))
+
+
+def _as_plain(column: pa.Array, kind: pa.DataType) -> pa.Array:
+    if column.null_count == len(column):
+        return pa.nulls(len(column), kind)
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if column.type in (pa.string_view(), pa.binary_view()) and len(column) == 1:
+        length, _, buffer, offset = _views_of(column)[0].tolist()
+        if length > _LONGEST_INLINE_VIEW:  # a chromosome is not worth copying
+            return one_value(column.buffers()[2 + buffer][offset : offset + length], kind)
+    if is_list(column.type):
+        offsets = np.append(0, np.cumsum(column.value_lengths().fill_null(0).to_numpy()))
+        tokens = column.flatten()
+        tokens = as_type(as_type(tokens, without_views(tokens.type)), kind.value_type)
+        return pa.LargeListArray.from_arrays(from_numpy(offsets.astype(np.int64)), tokens)
+    if column.null_count:  # Arrow allows bytes under a null, which take() leaves out
+        column = as_type(column, without_views(column.type))
+        column = column.take(from_numpy(np.arange(len(column))))
+    elif column.type in (pa.string(), pa.binary()):  # a cast would pad the offsets from row 0
+        buffers = [None, pa.py_buffer(offsets_of(column)), column.buffers()[2]]
+        return pa.Array.from_buffers(kind, len(column), buffers)
+    return as_type(column, kind)
+
+
+def _flags(column: pa.Array, name: object, place: Place) -> Array:
+    if pa.types.is_boolean(column.type) and not column.null_count:
+        return np.array(column.to_numpy(zero_copy_only=False))
+    values = column.to_pylist()
+    flags = [_FLAGS.get(str(value).strip().lower()) for value in values]
+    if None in flags:
+        row = flags.index(None)
+        raise ValueError(
+            f"{place(row, -1)}: the circular column {name!r} must be boolean, but holds "
+            f"{values[row]!r}; make every value true or false"
+        )
+    return np.array(flags, np.bool_)

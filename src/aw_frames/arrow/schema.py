@@ -1,0 +1,50 @@
+"""The columns and the metadata of a result."""
+
+import json
+from typing import Any
+
+import pyarrow as pa
+
+from aw_frames._version import __version__
+from aw_frames.alphabet import TEXT, Coding
+from aw_frames.columns import WINDOW_COLUMNS
+from aw_frames.options import OPTION_FIELDS, Query
+
+METADATA_KEY = "aw_frames"
+_FORMAT_VERSION = 1
+_EXTRA_TYPES = {
+    **dict.fromkeys(("k", "f_prefix", "f_suffix", "f_infix"), pa.int64()),
+    **dict.fromkeys(("ratio", "z", "log10_p", "p_adj"), pa.float64()),
+    "palindrome": pa.bool_(),
+}
+_NO_EFFECT_ON_RESULT = ("threads", "progress")
+
+
+def word_type(column: pa.DataType, plain: pa.DataType, coding: Coding) -> pa.DataType:
+    """Return the type of ``word`` for a column that is read as the type ``plain``."""
+    if pa.types.is_large_list(plain):
+        return pa.list_(plain.value_type) if pa.types.is_list(column) else plain
+    return plain if coding == TEXT else pa.large_string()
+
+
+def result_fields(query: Query, word: pa.DataType) -> list[pa.Field]:
+    """Return the columns after the keys."""
+    window = [(name, pa.int64()) for name in WINDOW_COLUMNS if query.window]
+    scores = [("f", pa.int64()), ("E", pa.float64()), ("std", pa.float64())]
+    extras = [(name, _EXTRA_TYPES[name]) for name in query.extra]
+    columns = [*window, ("word", word), *scores, ("absent", pa.bool_()), *extras]
+    return [pa.field(*column) for column in columns]
+
+
+def metadata(query: Query, coding: Coding) -> dict[str, str]:
+    """Record how a result was made."""
+    k = query.k[0] if query.k and query.k[0] == query.k[1] else query.k
+    record: dict[str, Any] = {"verb": query.verb, "k": k, "rho": query.rho, "words": query.words}
+    record |= {n: getattr(query, n) for n in OPTION_FIELDS if n not in _NO_EFFECT_ON_RESULT}
+    record |= {"alphabet": coding.name, "letters": coding.letters or None}
+    record |= {"version": __version__, "format": _FORMAT_VERSION}
+    return {METADATA_KEY: json.dumps(record, default=_plain_value)}
+
+
+def _plain_value(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -1,0 +1,80 @@
+"""A table of sequences that is read a part at a time."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from aw_frames.arrow.buffers import is_list, is_text, without_views
+from aw_frames.columns import Columns, Header
+
+Place = Callable[[int, int], str]  # describes a row and a position in it, for a message
+FASTA_MARK = {b"aw_frames_source": b"fasta"}
+
+
+def row_place(row: int, position: int) -> str:
+    """Describe a row and, unless it is negative, a position."""
+    return f"row {row}" + (f", position {position}" if position >= 0 else "")
+
+
+def shifted(place: Place, rows: int) -> Place:
+    """Return the places of the rows from a given one on."""
+    return lambda row, position: place(rows + row, position)
+
+
+class Part(NamedTuple):
+    """Some rows. An unfinished part has one row, whose sequence goes on in the next part."""
+
+    batch: pa.RecordBatch
+    place: Place | None = None
+    unfinished: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    """A schema, and a function that reads the named columns."""
+
+    schema: pa.Schema
+    read: Callable[[list[Any]], Iterator[Part]]
+    columns: Columns | None = None  # if they are already chosen
+    default_keys: Sequence[Hashable] | None = None
+    index: Sequence[Hashable] = ()
+    is_file: bool = False
+    is_fasta: bool = False
+    in_memory: pa.Table | None = None
+    letters: int | None = None  # an estimate, for the progress bar
+
+    @property
+    def was_fasta(self) -> bool:
+        """Whether the rows come from a FASTA or FASTQ file, if only by way of ``read_fasta``."""
+        return self.is_fasta or FASTA_MARK.items() <= (self.schema.metadata or {}).items()
+
+    def header(self) -> Header:
+        """Describe the columns."""
+        kinds = {field.name: plain_type(field.type) for field in self.schema}
+        return Header(
+            names=self.schema.names,
+            strings=[name for name, kind in kinds.items() if is_text(kind)],
+            lists=[name for name, kind in kinds.items() if is_list(kind)],
+            index=self.index,
+            default_keys=self.default_keys,
+            ignore_case=self.is_file,
+        )
+
+
+def plain_type(kind: pa.DataType) -> pa.DataType:
+    """Return a column's type without dictionary encoding or views."""
+    return without_views(kind.value_type if pa.types.is_dictionary(kind) else kind)
+
+
+def table_source(table: pa.Table) -> Source:
+    """Read a table in memory."""
+    return Source(
+        table.schema, lambda names: map(Part, table.select(names).to_batches()), in_memory=table
+    )
+
+
+def stream_source(reader: pa.RecordBatchReader) -> Source:
+    """Read a stream, once."""
+    return Source(reader.schema, lambda names: (Part(batch.select(names)) for batch in reader))

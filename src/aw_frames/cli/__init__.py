@@ -1,0 +1,1 @@
+"""The ``aw-frames`` command."""

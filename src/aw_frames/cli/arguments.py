@@ -1,0 +1,125 @@
+"""The command's arguments, which are the options of the verbs under the same names."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from aw_frames import analyses
+from aw_frames._version import __version__
+from aw_frames.alphabet import Alphabet
+from aw_frames.options import HELP, OPTION_FIELDS, Query, make_query
+
+PLOTS = ("top", "observed_expected", "heatmap", "track")
+_EXAMPLES = {
+    "avoided": [
+        "genome.fa.gz -k 6 --rho -10",
+        "genome.fa.gz --rho -10 --strand both --extra z,palindrome -o words.parquet",
+        "assemblies/ -k 4-8 --rho -5 --by file -o words.tsv",
+    ],
+    "overabundant": ["reads.fq.gz -k 8 --rho 10 --pool"],
+    "minimal_absent": ["genome.fa.gz --no-sort -o absent.parquet"],
+    "score": ["genome.fa.gz --words GAATTC,CCWGG --window 100000 --plot sites.png"],
+}
+
+
+class UsageError(Exception):
+    """The arguments cannot be understood."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}; see {self.prog} --help")
+
+
+def _lengths(text: str) -> Any:
+    if text == "all":
+        return None
+    if found := re.fullmatch(r"(\d+)(?:(?:[-:,]|\.\.)(\d+))?", text):
+        return (int(found[1]), int(found[2])) if found[2] else int(found[1])
+    raise argparse.ArgumentTypeError(f"{text!r} is not a length such as 8, a range 3-8, or all")
+
+
+_LIST = {"type": lambda text: text.split(",") if text else [], "action": "extend"}
+_COUNT = {"type": int, "metavar": "N"}
+_SWITCH = {"action": argparse.BooleanOptionalAction}
+_FORMS: dict[str, dict[str, Any]] = {
+    **dict.fromkeys(("keep", "by", "extra"), {**_LIST, "metavar": "A,B"}),
+    **dict.fromkeys(("window", "step", "threads"), _COUNT),
+    **dict.fromkeys(("pool", "mask_lowercase"), {"action": "store_true"}),
+    **dict.fromkeys(("sort", "progress"), _SWITCH),
+    "circular": {"nargs": "?", "const": True, "metavar": "COLUMN"},
+    "alphabet": {"help": "auto, dna, rna, protein or text. For a custom one, see --letters."},
+}
+
+
+def _examples(*verbs: str) -> str:
+    lines = (f"  aw-frames {verb} {example}" for verb in verbs for example in _EXAMPLES[verb])
+    return "\n".join(["examples:", *lines])
+
+
+def _add_arguments(parser: argparse.ArgumentParser, verb: str) -> None:
+    add = parser.add_argument
+    inputs = "FASTA, FASTQ, Parquet, Arrow, CSV or TSV, compressed or not; a folder; - for stdin."
+    add("files", nargs="*", type=Path, metavar="FILE", help=inputs)
+    add("-k", "--k", type=_lengths, help="The word length, or a range such as 3-8. Default: all.")
+    if verb in ("avoided", "overabundant"):
+        add("--rho", type=float, required=True, help=HELP["rho"])
+    if verb == "score":
+        add("--words", metavar="A,B", help=HELP["words"], **_LIST)  # type: ignore[arg-type]
+    outputs = "Write .parquet, .arrow, .tsv or .csv. Default: a table, or TSV in a pipe."
+    add("-o", "--output", type=Path, metavar="FILE", help=outputs)
+    add("--plot", type=Path, metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
+    add("--plot-kind", choices=PLOTS, help="Default: the one that suits the result.")
+    for name in OPTION_FIELDS:
+        add(f"--{name.replace('_', '-')}", **{"help": HELP[name], **_FORMS.get(name, {})})
+    add("--letters", type=Alphabet, help="A custom alphabet: any other character breaks words.")
+
+
+def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    style: dict[str, Any] = {
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    about = "Find the words that occur in sequences far less, or more, often than expected."
+    parser = _Parser(prog="aw-frames", description=about, epilog=_examples(*_EXAMPLES), **style)
+    parser.add_argument("--version", action="version", version=f"aw-frames {__version__}")
+    verbs = parser.add_subparsers(dest="verb", metavar="VERB", required=True)
+    for verb in _EXAMPLES:
+        about = getattr(analyses, verb).__doc__.splitlines()[0].replace("``", "")
+        own = verbs.add_parser(verb, help=about, description=about, epilog=_examples(verb), **style)
+        _add_arguments(own, verb)
+    return parser, dict(verbs.choices)
+
+
+def _unambiguous(arguments: list[str]) -> list[str]:
+    """Spell arguments as argparse needs them."""
+    result: list[str] = []
+    for argument in arguments:
+        before = result[-1] if result else None
+        if before == "--rho":  # -1e-3 would pass for an option
+            result[-1] += f"={argument}"
+        elif before == "--circular" and (argument == "-" or Path(argument).exists()):
+            result.insert(-1, argument)
+        elif argument.startswith("--"):
+            name, equals, value = argument.partition("=")
+            result.append(name.replace("_", "-") + equals + value)
+        else:
+            result.append(argument)
+    return result
+
+
+def parse(arguments: list[str]) -> tuple[Query, argparse.Namespace]:
+    """Return the query, and the arguments that concern files."""
+    parser, verbs = _parser()
+    verb = arguments[0].replace("-", "_") if arguments else None
+    if verb not in verbs:
+        parser.parse_args(arguments or ["--help"])
+        raise UsageError("the verb must come first; see aw-frames --help")
+    given = verbs[verb].parse_intermixed_args(_unambiguous(arguments[1:]))
+    if given.letters and given.alphabet:
+        raise UsageError("pass --alphabet or --letters, not both")
+    options = {name: getattr(given, name) for name in OPTION_FIELDS}
+    options["alphabet"] = given.letters or given.alphabet
+    rho, words = getattr(given, "rho", None), getattr(given, "words", None)
+    return make_query(verb, options, given.k, rho, words), given

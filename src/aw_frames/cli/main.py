@@ -1,0 +1,129 @@
+"""Run the command: read, write, and end with one line if anything goes wrong."""
+
+import argparse
+import gc
+import os
+import signal
+import sys
+import warnings
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, NoReturn
+
+import pyarrow as pa
+
+from aw_frames import plot
+from aw_frames.cli.arguments import UsageError, parse
+from aw_frames.io.output import WRITERS, replacing
+from aw_frames.io.streams import STDIN
+from aw_frames.io.text import printable, write_table, write_tsv
+from aw_frames.options import Query
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report SIGINT and SIGPIPE
+
+
+def run() -> NoReturn:
+    """Be the process."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(100_000)  # importing Numba makes many objects and no garbage
+    status = main(sys.argv[1:])
+    with suppress(OSError):
+        sys.stderr.flush()
+    os._exit(status)  # unloading Numba takes longer than a bacterial genome does
+
+
+def main(arguments: list[str]) -> int:
+    """Run the command and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            _execute(*parse(arguments))
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+    except OSError as error:
+        _say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return 1
+    except (UsageError, ValueError, TypeError, MemoryError, ImportError) as error:
+        _say(f"error: {error or 'out of memory; use a stronger rho or a small fixed k'}")
+        return 2 if isinstance(error, UsageError) else 1
+    return 0
+
+
+def _say(message: str) -> None:
+    print(f"aw-frames: {printable(message)}", file=sys.stderr)
+
+
+def _execute(query: Query, given: argparse.Namespace) -> None:
+    from aw_frames.engine.run import collect, start
+    from aw_frames.io.files import file_source
+
+    if not given.files and sys.stdin.isatty():
+        raise UsageError("name a file to read, or pipe one in")
+    files = given.files or [STDIN]
+    output = None if given.output == STDIN else given.output
+    if output and output.suffix.lower() not in WRITERS:
+        raise UsageError(f"cannot tell the format of {output}; end it with {', '.join(WRITERS)}")
+    _refuse_overwriting(files, [path for path in (output, given.plot) if path])
+    axes = _new_axes(given.plot) if given.plot else None
+    if sys.stderr.isatty():
+        _announce_compiling()
+
+    with ExitStack() as outputs:  # opened first, so that a bad path is reported before the work
+        file = output and outputs.enter_context(replacing(output))
+        picture = given.plot and outputs.enter_context(replacing(given.plot))
+        reader = pa.RecordBatchReader.from_batches(*start(query, file_source(files, query)))
+        if axes:
+            table = collect(reader.schema, reader)
+            getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
+            axes.figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
+            reader = table.to_reader()
+        if output:
+            WRITERS[output.suffix.lower()](reader, file)
+        elif sys.stdout.isatty():
+            write_table(reader, sys.stdout)
+        else:
+            write_tsv(reader, sys.stdout.buffer)
+
+
+def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
+    from aw_frames.io.files import list_files
+
+    for output in filter(Path.is_file, outputs):
+        for path, _ in list_files(inputs)[0]:
+            status = os.fstat(sys.stdin.fileno()) if path == STDIN else path.stat()
+            if os.path.samestat(status, output.stat()):
+                raise ValueError(f"{output} is also an input; write to another file")
+
+
+def _new_axes(path: Path) -> Any:
+    figure = plot.import_matplotlib("figure").Figure(figsize=(8, 5.5), layout="constrained")
+    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise UsageError(f"cannot tell the format of {path}; end it with .png, .svg or .pdf")
+    return figure.subplots()
+
+
+def _suitable_plot(query: Query, table: pa.Table) -> str:
+    if query.window:
+        return "track"
+    keys = table.columns[: table.schema.get_field_index("word")]
+    return "heatmap" if any(len(key.unique()) > 1 for key in keys) else "top"
+
+
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        is_said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.is_said:
+                self.is_said = True
+                _say("compiling for this machine; later runs start at once")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())

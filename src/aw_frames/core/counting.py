@@ -1,0 +1,121 @@
+"""Count tables: how often every word of up to ``depth`` letters occurs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames.core.intrinsics import prefetch
+from aw_frames.core.jit import Array, helper, kernel, signed, unsigned, view_helper
+from aw_frames.core.layout import next_break
+
+BLOCK = 4096
+_CACHED_CELLS = 1 << 20
+_PREFETCH_DISTANCE = 64
+
+
+class Shape(NamedTuple):
+    """A word of length n is at ``base[n]`` plus its letters read as a number in base sigma."""
+
+    sigma: int
+    depth: int
+    shallowest: int  # shorter words are not counted
+    base: Array
+
+
+def make_shape(sigma: int, depth: int, shallowest: int) -> Shape:
+    """Describe a table for the lengths ``shallowest .. depth``."""
+    base = np.cumsum([0, *(sigma**length for length in range(depth + 1))])
+    return Shape(sigma, depth, max(min(shallowest, depth), 1), base)
+
+
+def new_indexes() -> Array:
+    """Allocate the scratch space that counting needs."""
+    return np.zeros(BLOCK + _PREFETCH_DISTANCE, np.uint32)
+
+
+@view_helper
+def level(table: Array, shape: Shape, length: int) -> Array:
+    """Return the counts of the words of one length."""
+    return table[shape.base[length] : shape.base[length + 1]]
+
+
+@helper
+def _index_of(letters: Array, sigma: int) -> int:
+    index = 0
+    for position in range(len(letters)):
+        index = index * sigma + letters[position]
+    return index
+
+
+@helper
+def index_words(run: Array, length: int, sigma: int, cells: int, indexes: Array) -> int:
+    """Write the table index of each word of a run, and return how many there are."""
+    index = _index_of(run[: length - 1], sigma)
+    incoming = run[length - 1 :]
+    if sigma == 4:
+        for position in range(len(incoming)):
+            index = index * 4 + incoming[position]
+            indexes[position] = index & (cells - 1)
+    else:
+        first_weight = cells // sigma
+        for position in range(len(incoming)):
+            index = index * sigma + incoming[position]
+            indexes[position] = index
+            index -= run[position] * first_weight
+    return len(incoming)
+
+
+@helper
+def _count_run(run: Array, length: int, sigma: int, counts: Array, indexes: Array) -> None:
+    if sigma == 4 and len(counts) <= _CACHED_CELLS:
+        index, mask = _index_of(run[: length - 1], sigma), len(counts) - 1
+        incoming = run[length - 1 :]
+        for position in range(len(incoming)):
+            index = index * 4 + incoming[position]
+            counts[unsigned(index & mask)] += 1
+        return
+    for start in range(0, len(run) - length + 1, BLOCK):
+        block = run[start : start + BLOCK + length - 1]
+        for word in range(index_words(block, length, sigma, len(counts), indexes)):
+            prefetch(counts, indexes[unsigned(word + _PREFETCH_DISTANCE)])
+            counts[indexes[word]] += 1
+
+
+@kernel
+def count_spans(text: Array, spans: Array, shape: Shape, table: Array, indexes: Array) -> None:
+    """Count, for each start position, the longest word there that the table holds."""
+    sigma = shape.sigma
+    for number in range(len(spans)):
+        start, stop = spans[number]["start"], spans[number]["stop"]
+        length = min(shape.depth, spans[number]["reach"])
+        counts = level(table, shape, length)
+        while start < stop:
+            if text[unsigned(start)] == sigma:
+                start += 1
+                continue
+            end = next_break(text, start, min(stop + length - 1, len(text)), sigma)
+            if end - start >= length:
+                _count_run(text[start:end], length, sigma, counts, indexes)
+            index, weight = signed(0), 1
+            for tail in range(1, min(length, end - start + 1)):
+                index += text[unsigned(end - tail)] * weight
+                weight *= sigma
+                if end - tail < stop:
+                    table[unsigned(shape.base[tail] + index)] += 1
+            start = end
+
+
+@kernel
+def add_prefixes(table: Array, shape: Shape) -> None:
+    """Finish a table: an occurrence of a word is also one of each of its prefixes."""
+    sigma = shape.sigma
+    for length in range(shape.depth - 1, shape.shallowest - 1, -1):
+        shorter, longer = level(table, shape, length), level(table, shape, length + 1)
+        if sigma == 4:  # a constant lets the compiler vectorise
+            for word in range(len(shorter)):
+                for letter in range(4):
+                    shorter[word] += longer[unsigned(word * 4 + letter)]
+        else:
+            for word in range(len(shorter)):
+                for letter in range(sigma):
+                    shorter[word] += longer[unsigned(word * sigma + letter)]

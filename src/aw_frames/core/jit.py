@@ -1,0 +1,43 @@
+"""The one place that says how Numba compiles this package."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An unsigned index spares the test for negative indexes, which blocks vectorisation.
+unsigned: Callable[[Any], int] = numba.uint64
+signed: Callable[[Any], int] = numba.int64
+byte: Callable[[Any], int] = numba.uint8
+
+# Kernels allocate nothing, so they can do without reference counts (`_nrt`).
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Numba checks only a kernel's own file for changes, not the files of its helpers.
+_REVISION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    function.__qualname__ += f"_{_REVISION:08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call, into the body of each caller."""
+    compile_inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, compile_inline(function))
+
+
+def view_helper(function: Function) -> Function:
+    """Inline a helper before it is typed, as one that returns a view of an array must be."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -1,0 +1,147 @@
+"""What makes a word a hit, and how a hit is stored. Every route uses these."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames import memory
+from aw_frames.core.jit import Array, helper, kernel, unsigned
+
+AVOIDED, OVERABUNDANT, ABSENT, EVERY = range(4)
+UNLIMITED = 2**62
+
+# The word is left + infix + right. `infix` is a position in the text, or, when negative,
+# the complement (~) of the infix's index in a count table.
+HIT = np.dtype(
+    [
+        ("unit", np.int64),
+        ("length", np.int64),
+        ("infix", np.int64),
+        ("left", np.int32),
+        ("right", np.int32),
+        ("f", np.int64),
+        ("f_prefix", np.int64),
+        ("f_suffix", np.int64),
+        ("f_infix", np.int64),
+    ]
+)
+
+# Bounds are lowered by this share, so that rounding never loses a word at the threshold.
+_SLACK = 1 - 1e-6
+
+
+class Rule(NamedTuple):
+    """The words to find, and the bounds that follow from them (docs/algorithms.md)."""
+
+    kind: int
+    rho: float
+    shortest: int
+    longest: int
+    least_expected: float
+    least_margin: float  # of f_prefix and f_suffix
+    least_balance: float
+
+
+def make_rule(kind: int, rho: float, shortest: int, longest: int) -> Rule:
+    """Derive the pruning bounds of a query."""
+    gap = {AVOIDED: max(-rho, rho * rho), OVERABUNDANT: rho}.get(kind, 0.0) * _SLACK
+    if kind == EVERY:
+        return Rule(kind, rho, shortest, longest, 0.0, 0.0, 0.0)
+    least_expected = gap if kind == AVOIDED else 0.0
+    # A balance that is not 0 is at least 1/2.
+    return Rule(kind, rho, shortest, longest, least_expected, max(gap, 1.0), max(gap, _SLACK / 2))
+
+
+def new_hits(capacity: int) -> Array:
+    """Allocate room for hits."""
+    memory.require(
+        capacity * HIT.itemsize,
+        f"holding {capacity:,} words at once",
+        "use a stronger rho or a narrower k",
+    )
+    return np.empty(capacity, HIT)
+
+
+@helper
+def expectation(f_prefix: int, f_suffix: int, f_infix: int) -> float:
+    """Return E."""
+    return float(f_prefix) * float(f_suffix) / float(f_infix) if f_infix else 0.0
+
+
+@helper
+def deviation(f: int, expected: float) -> float:
+    """Return std."""
+    return (f - expected) / max(math.sqrt(expected), 1.0)
+
+
+@helper
+def least_infix_count(rule: Rule, has_short_circle: bool) -> float:
+    """Return the count below which an infix has no hit around it."""
+    return rule.least_margin if has_short_circle else 4 * rule.least_balance
+
+
+@helper
+def is_balanced(rule: Rule, largest_prefix: int, f_infix: int) -> bool:
+    """Tell whether an infix, or any extension of it to the right, can have a hit around it."""
+    return float(largest_prefix) * (f_infix - largest_prefix) >= rule.least_balance * f_infix
+
+
+@helper
+def is_expected_enough(rule: Rule, f_prefix: int, f_suffix: int, f_infix: int) -> bool:
+    """Tell, without a division, whether E is large enough for a hit."""
+    return float(f_prefix) * f_suffix >= rule.least_expected * f_infix
+
+
+@helper
+def consider(
+    rule: Rule,
+    word: tuple[int, int, int, int, int],
+    counts: tuple[int, int, int, int],
+    hits: Array,
+    used: int,
+) -> int:
+    """Store a word if it is a hit, and return the new number of hits.
+
+    Hits are counted even when ``hits`` is full, so the caller learns how much room it needs.
+    """
+    f, f_prefix, f_suffix, f_infix = counts
+    if rule.kind == ABSENT:
+        wanted = f == 0
+    elif rule.kind == EVERY:
+        wanted = True
+    else:
+        std = deviation(f, expectation(f_prefix, f_suffix, f_infix))
+        wanted = std <= rule.rho if rule.kind == AVOIDED else std >= rule.rho
+    # Storing first and keeping later avoids a branch that cannot be predicted.
+    if used < len(hits):
+        hit = hits[unsigned(used)]
+        hit["unit"], hit["length"], hit["infix"], hit["left"], hit["right"] = word
+        hit["f"], hit["f_prefix"], hit["f_suffix"], hit["f_infix"] = counts
+    return used + wanted
+
+
+@kernel
+def fill_scores(hits: Array, f: Array, expected: Array, std: Array) -> None:
+    """Write the three numbers of every hit into columns."""
+    for row in range(len(hits)):
+        hit = hits[row]
+        f[row] = hit["f"]
+        expected[row] = expectation(hit["f_prefix"], hit["f_suffix"], hit["f_infix"])
+        std[row] = deviation(hit["f"], expected[row])
+
+
+def scores(hits: Array) -> tuple[Array, Array, Array]:
+    """Return the columns f, E and std."""
+    columns = np.empty(len(hits), np.int64), np.empty(len(hits)), np.empty(len(hits))
+    fill_scores(hits, *columns)
+    return columns
+
+
+def most_extreme_first(hits: Array) -> Array:
+    """Return the order of hits by unit, std, length and word.
+
+    Every route emits the words of one length and left letter in order, so a stable sort
+    need not compare words.
+    """
+    return np.lexsort((hits["left"], hits["length"], -np.abs(scores(hits)[2]), hits["unit"]))

@@ -1,0 +1,176 @@
+"""The planner: pick a route for each unit, and run it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames.core import dense, intervals, pruned, splitting
+from aw_frames.core.counting import Shape, make_shape, new_indexes
+from aw_frames.core.jit import Array
+from aw_frames.core.layout import Layout, Sequences, lay_out
+from aw_frames.core.scoring import EVERY, Rule, new_hits
+from aw_frames.core.tally import Tally, new_table
+from aw_frames.workers import Workers
+
+# Units up to this size are searched many to a kernel call; longer ones by several threads.
+SHORT_UNIT = 1 << 18
+_SMALL_TABLE = 1 << 22
+_LARGEST_TABLE = 1 << 28
+_DEEPEST_TABLE = 28
+_HITS_PER_CALL = 1 << 16
+
+
+class Route(Enum):
+    """The three ways to the same result."""
+
+    DENSE = auto()
+    PRUNED = auto()
+    SUFFIX_ARRAY = auto()
+
+
+class Found(NamedTuple):
+    """The hits of one or more whole units, in blocks, and the codes that they point into."""
+
+    blocks: Iterator[Array]
+    codes: Array
+
+
+def letters_for_table(sigma: int, longest: int) -> float:
+    """Return the number of letters from which a count table is the fastest route."""
+    cells = sigma**longest if longest <= _DEEPEST_TABLE else float("inf")
+    if cells > _LARGEST_TABLE:
+        return float("inf")
+    return cells / 8 if cells <= _SMALL_TABLE else cells
+
+
+def choose_route(letters: float, sigma: int, rule: Rule) -> Route:
+    """Pick the route for a unit. The pruned one hands over to the suffix array if it must."""
+    if rule.kind == EVERY or letters >= letters_for_table(sigma, rule.longest):
+        return Route.DENSE
+    return Route.PRUNED
+
+
+def table_shape(sigma: int, rule: Rule) -> Shape:
+    """Describe the count table that answers a rule."""
+    return make_shape(sigma, rule.longest, rule.shortest - 2)
+
+
+def runs_of_units(sequences: Sequences) -> Iterator[tuple[int, Sequences]]:
+    """Yield each long unit alone and the short ones between together, with their first number."""
+    long_units = np.flatnonzero(sequences.sizes() > SHORT_UNIT).tolist()
+    edges = {0, len(sequences), *long_units, *(unit + 1 for unit in long_units)}
+    for start, stop in pairwise(sorted(edges)):
+        yield start, sequences.units(start, stop)
+
+
+def renumbered(blocks: Iterator[Array], first_unit: int) -> Iterator[Array]:
+    """Shift the unit numbers of hits."""
+    for hits in blocks:
+        if first_unit:
+            hits["unit"] += first_unit
+        yield hits
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search for the words that meet a rule, on one strand or with a complement on both."""
+
+    rule: Rule
+    complement: Array | None
+    workers: Workers
+
+    def shape(self, sigma: int) -> Shape:
+        """Describe the count table that ``in_tally`` needs."""
+        return table_shape(sigma, self.rule)
+
+    def in_tally(self, tally: Tally) -> Found:
+        """Search a unit that is already counted."""
+        table = dense.make_table(tally.finish(), tally.shape, self.complement)
+        limits = tally.longest_word, tally.least_reach
+        blocks = dense.search_table(table, self.rule, *limits, self.workers)
+        return Found(blocks, np.empty(0, np.uint8))
+
+    def in_sequences(self, sequences: Sequences) -> Iterator[Found]:
+        """Search every unit, in order."""
+        for first_unit, run in runs_of_units(sequences):
+            for blocks, codes in self._in_run(run):
+                yield Found(renumbered(blocks, first_unit), codes)
+
+    def _in_run(self, run: Sequences) -> Iterator[Found]:
+        rule, sizes = self.rule, run.sizes()
+        route = choose_route(sizes.mean(), run.sigma, rule)
+        # A count table yields the reverse strand for free; the other routes need it written out.
+        layout = lay_out(run, rule.longest, None if route is Route.DENSE else self.complement)
+        if route is Route.SUFFIX_ARRAY:
+            for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest):
+                yield self._by_suffix_array(layout, number)
+        elif sizes[0] <= SHORT_UNIT and (route is Route.PRUNED or self._has_small_table(run)):
+            yield from self._in_short_units(layout, route)
+            self.workers.advance(sizes.sum())
+        elif route is Route.DENSE:
+            for number in np.flatnonzero(sizes):
+                tally = Tally(self.shape(run.sigma), self.workers.threads)
+                tally.add_unit(_single(layout, number), self.workers)
+                self.workers.advance(sizes[number])
+                found = self.in_tally(tally)
+                yield Found(renumbered(found.blocks, number), found.codes)
+        elif layout.units[0]["longest_word"] >= rule.shortest:
+            yield Found(self._in_long_unit(layout), layout.codes)
+
+    def _has_small_table(self, run: Sequences) -> bool:
+        limit = _HITS_PER_CALL if self.rule.kind == EVERY else _SMALL_TABLE
+        return bool(run.sigma**self.rule.longest <= limit)
+
+    def _in_long_unit(self, layout: Layout) -> Iterator[Array]:
+        first_root = None
+        if layout.units[0]["least_reach"] >= layout.units[0]["longest_word"]:
+            first_root = yield from pruned.search(layout, self.rule, self.workers)
+            if first_root is None:
+                return
+        yield from intervals.search(layout, self.rule, self.workers, first_root)
+
+    def _by_suffix_array(self, layout: Layout, number: int) -> Found:
+        blocks = intervals.search(_single(layout, number), self.rule, self.workers)
+        return Found(renumbered(blocks, number), layout.codes)
+
+    def _in_short_units(self, layout: Layout, route: Route) -> Iterator[Found]:
+        search_from = self._short_unit_kernel(layout, route)
+        unit, capacity = 0, _HITS_PER_CALL
+        while unit < len(layout.units):
+            hits = new_hits(capacity)
+            unit, used, needed = search_from(unit, hits)
+            self.workers.check()
+            yield Found(iter([hits[:used]]), layout.codes)
+            if needed < 0:
+                yield self._by_suffix_array(layout, unit)
+                unit += 1
+            capacity = max(capacity, 2 * (needed - used))
+
+    def _short_unit_kernel(
+        self, layout: Layout, route: Route
+    ) -> Callable[[int, Array], tuple[int, int, int]]:
+        rule = self.rule
+        if route is Route.DENSE:
+            shape, indexes = self.shape(layout.sigma), new_indexes()
+            table = dense.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
+            return lambda unit, hits: dense.search_short_units(
+                layout, unit, table, indexes, rule, hits
+            )
+        largest = int((layout.units["stop"] - layout.units["start"]).max())
+        scratch = splitting.new_scratch(
+            layout.codes[:largest], layout.sigma, largest, self.workers.cancelled
+        )
+        positions = np.empty_like(scratch.spare)
+        return lambda unit, hits: splitting.search_short_units(
+            layout, unit, positions, scratch, rule, hits
+        )
+
+
+def _single(layout: Layout, number: int) -> Layout:
+    unit = layout.units[number]
+    spans = layout.spans[unit["first_span"] : unit["stop_span"]]
+    return layout._replace(units=layout.units[number : number + 1], spans=spans)

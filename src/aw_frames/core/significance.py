@@ -1,0 +1,73 @@
+"""z-scores and hypergeometric tails, from the four counts of a word."""
+
+import math
+
+import numpy as np
+
+from aw_frames.core.jit import Array, helper, kernel
+from aw_frames.core.scoring import EVERY, OVERABUNDANT
+
+_NEGLIGIBLE = 1e-17
+
+
+def z_scores(hits: Array, expected: Array, doubled: Array) -> Array:
+    """Return z, or NaN where the variance is 0. ``doubled`` marks counts made of equal pairs."""
+    f_infix = hits["f_infix"].astype(np.float64)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        variance = expected * (f_infix - hits["f_prefix"]) * (f_infix - hits["f_suffix"])
+        variance *= (1 + doubled) / f_infix**2
+        return np.where(variance > 0, (hits["f"] - expected) / np.sqrt(variance), np.nan)
+
+
+def log10_tails(hits: Array, kind: int, doubled: Array) -> Array:
+    """Return log10 of the tail that the kind of search asks for, or NaN for impossible counts."""
+    tails = np.empty(len(hits))
+    _fill_tails(hits, kind, doubled, tails)
+    return tails
+
+
+@helper
+def _log_choose(total: int, chosen: int) -> float:
+    return math.lgamma(total + 1.0) - math.lgamma(chosen + 1.0) - math.lgamma(total - chosen + 1.0)
+
+
+@helper
+def _log_falling_tail(f: int, marked: int, drawn: int, total: int) -> float:
+    """Return log P(X <= f) for f below the mean, where the terms fall away from f."""
+    if f < max(0, marked + drawn - total):
+        return -math.inf
+    first = _log_choose(marked, f) + _log_choose(total - marked, drawn - f)
+    term, terms = 1.0, 1.0
+    while term > _NEGLIGIBLE * terms:
+        term *= float(f) * (total - marked - drawn + f) / (float(marked - f + 1) * (drawn - f + 1))
+        terms += term
+        f -= 1
+    return first - _log_choose(total, drawn) + math.log(terms)
+
+
+@helper
+def _log_lower_tail(f: int, marked: int, drawn: int, total: int) -> float:
+    if f >= min(marked, drawn):
+        return 0.0
+    if float(f) * total <= float(marked) * drawn:
+        return _log_falling_tail(f, marked, drawn, total)
+    return math.log1p(-math.exp(_log_falling_tail(drawn - f - 1, total - marked, drawn, total)))
+
+
+@kernel
+def _fill_tails(hits: Array, kind: int, doubled: Array, tails: Array) -> None:
+    for row in range(len(hits)):
+        hit = hits[row]
+        f, marked, drawn, total = hit["f"], hit["f_prefix"], hit["f_suffix"], hit["f_infix"]
+        if doubled[row]:
+            f, marked, drawn, total = f // 2, marked // 2, (drawn + 1) // 2, total // 2
+        if f < marked + drawn - total:  # a word longer than a circle that holds its parts
+            tails[row] = math.nan
+            continue
+        lower = upper = 0.0
+        if kind != OVERABUNDANT:
+            lower = _log_lower_tail(f, marked, drawn, total)
+        if kind in (OVERABUNDANT, EVERY):
+            upper = _log_lower_tail(drawn - f, total - marked, drawn, total)
+        tail = min(lower, upper) + (math.log(2.0) if kind == EVERY else 0.0)
+        tails[row] = min(tail, 0.0) / math.log(10.0)

@@ -1,0 +1,111 @@
+"""A count table that grows by chunks, threads, rows and machines."""
+
+import queue
+import threading
+from typing import Any
+
+import numpy as np
+
+from aw_frames import memory
+from aw_frames.core.counting import Shape, add_prefixes, count_spans, new_indexes
+from aw_frames.core.jit import Array
+from aw_frames.core.layout import Layout, split_spans
+from aw_frames.core.scoring import UNLIMITED
+from aw_frames.workers import Workers
+
+CHUNK = 1 << 21
+
+
+def new_table(shape: Shape, letters: int) -> Array:
+    """Allocate a table whose cells can count to ``letters``."""
+    cell = np.dtype(_cell_type(letters))
+    memory.require(
+        int(shape.base[-1]) * cell.itemsize,
+        f"a table of all words of length {shape.depth}",
+        "use a smaller k, or fewer groups",
+    )
+    return np.zeros(shape.base[-1], cell)
+
+
+def _cell_type(letters: int) -> type:
+    return np.uint32 if letters < 2**32 else np.int64
+
+
+class Tally:
+    """The counts of one unit. Several threads may add to it at once."""
+
+    def __init__(self, shape: Shape, most_tables: int = 1) -> None:
+        self.shape = shape
+        self.letters = 0
+        self.longest_word = 0
+        self.least_reach = UNLIMITED
+        self._most_tables = most_tables
+        self._tables = 0
+        self._idle: queue.SimpleQueue[Array] = queue.SimpleQueue()
+        self._lock = threading.Lock()
+
+    def add_spans(self, text: Array, spans: Array) -> None:
+        """Count the words that start in the spans."""
+        table = self._borrow(int((spans["stop"] - spans["start"]).sum()))
+        try:
+            count_spans(text, spans, self.shape, table, new_indexes())
+        finally:
+            self._idle.put(table)
+
+    def add_unit(self, layout: Layout, workers: Workers) -> None:
+        """Count a layout of a single unit."""
+        unit = layout.units[0]
+        text = layout.codes[unit["start"] : unit["stop"]]
+        self.note_limits(int(unit["longest_word"]), int(unit["least_reach"]))
+        chunks = split_spans(layout.spans, 1 + len(text) // CHUNK)
+        workers.each(lambda spans: self.add_spans(text, spans), chunks)
+
+    def note_limits(self, longest_word: int, least_reach: int) -> None:
+        """Record how long the words of a counted sequence can be."""
+        with self._lock:
+            self.longest_word = max(self.longest_word, longest_word)
+            self.least_reach = min(self.least_reach, least_reach)
+
+    def add_tally(self, other: "Tally") -> None:
+        """Add the counts of another tally, which stays as it is."""
+        self.note_limits(other.longest_word, other.least_reach)
+        addend = other._merged()
+        table = self._borrow(other.letters)
+        table += addend
+        self._idle.put(table)
+
+    def finish(self) -> Array:
+        """Hand over the table, with the words of every length counted."""
+        table = self._merged()
+        self._idle.get()
+        self._tables = 0
+        add_prefixes(table, self.shape)
+        return table
+
+    def _borrow(self, letters: int) -> Array:
+        with self._lock:
+            self.letters += letters
+            # Another table pays only when there is more to count than to clear and merge.
+            worthwhile = 1 + self.letters // int(self.shape.base[-1])
+            if self._idle.empty() and self._tables < min(self._most_tables, worthwhile):
+                table = new_table(self.shape, self.letters)
+                self._tables += 1
+                return table
+        return self._idle.get().astype(_cell_type(self.letters), copy=False)
+
+    def _merged(self) -> Array:
+        total = self._borrow(0)
+        for _ in range(self._tables - 1):
+            total += self._idle.get()
+        self._tables = 1
+        self._idle.put(total)
+        return total
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.shape, self.letters, self.longest_word, self.least_reach, self._merged()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Tally.__init__(self, state[0])
+        self.letters, self.longest_word, self.least_reach, table = state[1:]
+        self._idle.put(np.array(table))  # a copy: what came off the wire may be read-only
+        self._tables = 1

@@ -1,0 +1,61 @@
+"""Jobs that analyse each row, or each window of each row, by itself."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aw_frames.arrow.buffers import from_numpy
+from aw_frames.arrow.letters import Encoded
+from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB, Rows
+from aw_frames.core.tally import Tally
+from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.jobs import Job, in_order
+from aw_frames.engine.long_rows import LongRow, count_long_row
+
+
+def row_jobs(stream: Iterator[Rows | LongRow], analysis: Analysis) -> Iterator[Job]:
+    """Yield the jobs of a query that pools nothing."""
+    for item in stream:
+        if isinstance(item, Rows):
+            yield Job(_of_rows(item, analysis), int(item.sizes().sum()))
+            continue
+        tally = analysis.new_tally(analysis.workers.threads)
+        if not item.in_memory:
+            count_long_row(item, tally, analysis)
+        # A cell takes as much memory as four letters.
+        yield Job(_of_long_row(item, tally, analysis), 4 * int(tally.shape.base[-1]))
+
+
+def _of_long_row(row: LongRow, tally: Tally, analysis: Analysis) -> Batches:
+    if row.in_memory:
+        count_long_row(row, tally, analysis)
+    yield from analysis.of_tally(tally, row.head.keys)
+
+
+def _of_rows(rows: Rows, analysis: Analysis) -> Batches:
+    encoded = analysis.encoder.encode(rows.sequences, rows.place)
+    if window := analysis.query.window:
+        jobs = _window_jobs(rows, encoded, window, analysis.query.step or window, analysis)
+        yield from in_order(jobs, analysis.workers)
+    else:
+        yield from analysis.of_units(encoded.rows(rows.circular), encoded.vocabulary, rows.keys)
+
+
+def _window_jobs(
+    rows: Rows, encoded: Encoded, window: int, step: int, analysis: Analysis
+) -> Iterator[Job]:
+    lengths = np.diff(encoded.offsets)
+    # Windows start inside the row, and the first to reach its end is the last.
+    counts = np.minimum(-(-lengths // step), 1 - (-np.maximum(lengths - window, 0) // step))
+    firsts = np.concatenate(([0], np.cumsum(counts)))
+    per_job = min(max(LETTERS_PER_JOB // window, 1), ROWS_PER_JOB)
+    for first in range(0, firsts[-1], per_job):
+        numbers = np.arange(first, min(first + per_job, firsts[-1]))
+        row = np.searchsorted(firsts, numbers, side="right") - 1
+        starts = (numbers - firsts[row]) * step
+        ends = np.minimum(starts + window, lengths[row])
+        origins = encoded.offsets[row]
+        units = encoded.slices(origins + starts, origins + ends, np.zeros(len(row), np.bool_))
+        keys = [key.take(from_numpy(row)) for key in rows.keys]
+        keys += [from_numpy(starts), from_numpy(ends)]
+        yield Job(analysis.of_units(units, encoded.vocabulary, keys), int((ends - starts).sum()))

@@ -1,0 +1,175 @@
+"""Start a query: settle the columns, the alphabet and the schema, then stream the batches."""
+
+import math
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from aw_frames import memory
+from aw_frames.alphabet import TEXT, TOKENS, Coding, coding_of
+from aw_frames.arrow.buffers import bytes_of
+from aw_frames.arrow.rows import Rows, cut, sequence_type
+from aw_frames.arrow.schema import metadata, result_fields, word_type
+from aw_frames.arrow.source import Source
+from aw_frames.columns import ROW, Columns, choose_columns
+from aw_frames.detection import Sample
+from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.jobs import in_order
+from aw_frames.engine.long_rows import LongRow, assemble
+from aw_frames.engine.per_row import row_jobs
+from aw_frames.engine.pooled import Pools
+from aw_frames.io.fasta import whole_records
+from aw_frames.options import Query
+from aw_frames.progress import Progress
+from aw_frames.workers import Workers
+
+
+class Prepared(NamedTuple):
+    """A query that is checked against its data and ready to run."""
+
+    schema: pa.Schema
+    analysis: Analysis
+    rows: Iterator[Rows | LongRow]
+
+
+def start(query: Query, source: Source) -> tuple[pa.Schema, Batches]:
+    """Return the schema at once, and the batches as they are read."""
+    prepared = prepare(query, source)
+    return prepared.schema, batches_of(prepared)
+
+
+def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepared:
+    """Raise what can be raised before the work, reading no more than the first letters."""
+    source = replace(source, columns=_columns(query, source))
+    rows, seen = _read(query, source), deque[Rows]()
+    coding = coding or choose_coding(query, source, lambda: _sample(rows, Sample(), seen.append))
+    schema = _schema(query, source, coding)
+    letters = source.letters
+    if source.in_memory is not None:
+        letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size()
+    workers = Workers(query.threads, Progress(show=query.progress, total=letters))
+    analysis = Analysis(query, coding, schema, workers)
+    sampled = (seen.popleft() for _ in range(len(seen)))
+    return Prepared(schema, analysis, assemble(chain(sampled, rows), analysis.letters_for_tally))
+
+
+def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) -> Coding:
+    """Settle the alphabet. The sample is asked for only where it decides."""
+    if pa.types.is_large_list(_sequence_type(query, source)):
+        if query.alphabet != "auto":
+            raise ValueError("the letters of a list column are its tokens; drop alphabet=")
+        return TOKENS
+    if query.alphabet == "auto":
+        return sample().coding(from_fasta=source.was_fasta, words=query.words or ())
+    return coding_of(query.alphabet)
+
+
+def sample_of(query: Query, source: Source, before: Sample) -> Sample:
+    """Go on with a sample in the next source."""
+    return _sample(_read(query, source), replace(before), lambda _: None)
+
+
+def schema_without_work(
+    query: Query, source: Source, coding: Callable[[], Coding] | None = None
+) -> pa.Schema:
+    """Check a lazy query and return its schema.
+
+    Only for a binary column under ``auto`` does the type of ``word`` depend on the first letters.
+    """
+    plain = _sequence_type(query, source)
+    if query.alphabet == "auto" and plain == pa.large_string():
+        return _schema(query, source, TEXT)
+    return prepare(query, source, coding() if coding else None).schema
+
+
+def _columns(query: Query, source: Source) -> Columns:
+    return source.columns or choose_columns(query, source.header())
+
+
+def _sequence_type(query: Query, source: Source) -> pa.DataType:
+    name = _columns(query, source).sequence
+    return sequence_type(source.schema.field(name).type, name)
+
+
+def _schema(query: Query, source: Source, coding: Coding) -> pa.Schema:
+    columns, stored = _columns(query, source), source.schema.field
+    position = pa.field(ROW, pa.int64())
+    keys = [
+        position if key == ROW and columns.numbers_rows else stored(key) for key in columns.keys
+    ]
+    word = word_type(stored(columns.sequence).type, _sequence_type(query, source), coding)
+    return pa.schema([*keys, *result_fields(query, word)], metadata(query, coding))
+
+
+def _read(query: Query, source: Source) -> Iterator[Rows]:
+    columns = _columns(query, source)
+    parts = source.read(columns.to_read)
+    if source.is_fasta and (columns.sequence != "sequence" or "sequence" in columns.keys):
+        parts = whole_records(source.read(source.schema.names))
+    yield from cut(parts, columns, query.circular is True)
+
+
+def _sample(rows: Iterator[Rows], sample: Sample, keep: Callable[[Rows], None]) -> Sample:
+    for some in rows:
+        keep(some)
+        sample.extend(bytes_of(some.sequences)[0].data)
+        if sample.is_full:
+            break
+    return sample
+
+
+def batches_of(prepared: Prepared, *, warn: bool = True) -> Batches:
+    """Do the work. Closing the iterator stops its threads."""
+    analysis, is_empty = prepared.analysis, True
+    with analysis.workers as workers:
+        if analysis.query.is_pooled:
+            pools = Pools(analysis)
+            pools.read(prepared.rows)
+            jobs = pools.jobs()
+        else:
+            jobs = row_jobs(prepared.rows, analysis)
+        for batch in in_order(jobs, workers):
+            is_empty = False
+            yield batch
+    if is_empty and warn:
+        _warn_if_too_short(analysis)
+
+
+def _warn_if_too_short(analysis: Analysis) -> None:
+    query, rule, largest = analysis.query, analysis.rule, analysis.largest_unit
+    needed = 4 * rule.least_balance / (2 if query.strand == "both" else 1)
+    unit = "window" if query.window else "group" if query.is_pooled else "sequence"
+    if query.rho is not None and 0 < largest < needed:
+        more = "a larger window" if query.window else "pool=True or by= to count more rows together"
+        cause = (
+            f"at rho={query.rho:g}, which needs {math.ceil(min(needed, 1e18)):,} letters or more"
+        )
+        remedy = f"use {more}, or a weaker rho (closer to 0)"
+    elif 0 < largest < rule.shortest - 1:
+        cause, remedy = f"of length {rule.shortest}", "use a smaller k"
+    else:
+        return
+    warnings.warn(
+        f"no {unit} is long enough to give any word {cause}: the longest has {largest:,}; {remedy}",
+        stacklevel=2,
+    )
+
+
+def collect(schema: pa.Schema, batches: Batches) -> pa.Table:
+    """Gather a result, leaving room to convert it to a frame."""
+    gathered, rows, size = [], 0, 0
+    for batch in batches:
+        gathered.append(batch)
+        rows, size = rows + len(batch), size + batch.nbytes
+        memory.require(
+            2 * size,
+            f"a frame of at least {rows:,} words",
+            "use a stronger rho or a narrower k, or stream the result with "
+            "aw.write_parquet(aw.avoided(..., sort=False), path)",
+        )
+    return pa.Table.from_batches(gathered, schema)

@@ -1,0 +1,1 @@
+"""Files: FASTA, FASTQ and tables in, results out."""

@@ -1,0 +1,32 @@
+"""FASTA files as a Dask DataFrame."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from aw_frames.io.fasta import SCHEMA, Paths, read_fasta
+from aw_frames.io.files import FILE, list_files
+
+
+def fasta_frame(paths: Paths, files_per_partition: int) -> Any:
+    """List the files here; the workers read them."""
+    try:
+        import dask.dataframe as dd
+    except ImportError as error:
+        raise ImportError("this needs Dask; install aw_frames with its extra [dask]") from error
+    if not isinstance(files_per_partition, int) or files_per_partition < 1:
+        raise ValueError(f"files_per_partition must be 1 or more, not {files_per_partition!r}")
+    files = [path for path, _ in list_files(paths)[0]]
+    starts = range(0, len(files), files_per_partition)
+    groups = [files[start : start + files_per_partition] for start in starts]
+    meta = pd.DataFrame(columns=[FILE, *SCHEMA.names], dtype=pd.StringDtype("pyarrow"))
+    return dd.from_map(_read, groups, args=[Path.cwd()], meta=meta, label="read-fasta")
+
+
+def _read(files: list[Path], folder: Path) -> pd.DataFrame:
+    """Read files named relative to the client's folder, which need not be the worker's."""
+    table = read_fasta([folder / file for file in files])
+    frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
+    names = {str(folder / file): str(file) for file in files}
+    return frame.assign(**{FILE: frame[FILE].map(names).astype(frame[FILE].dtype)})

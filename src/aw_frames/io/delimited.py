@@ -1,0 +1,143 @@
+"""CSV and TSV input. Every cell is read as text, so ids such as 007 and NA stay as typed."""
+
+import csv
+import re
+import warnings
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+import pyarrow as pa
+
+from aw_frames.arrow.buffers import from_strings
+from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB
+from aw_frames.arrow.source import Part, Source
+from aw_frames.columns import SEQUENCE_NAMES
+from aw_frames.io.formats import OpenFile
+from aw_frames.io.streams import Blocks, decode_text
+
+_SEPARATORS = "\t,;|"
+_LINES_TO_SNIFF = 30
+_CHARACTERS_TO_SNIFF = 1 << 24
+_LARGEST_CELL = 2**31 - 1
+_SEQUENCE_CELL = re.compile(r"(?i:[ACGTUN]{8,})|[A-Z]{25,}")
+
+
+def delimited_source(file: OpenFile, column: Hashable) -> Source:
+    """Find the separator and the header, below any title."""
+    csv.field_size_limit(_LARGEST_CELL)  # Arrow's reader cannot stream cells above its block size
+    lines, first, size = _lines(file.blocks), [], 0
+    for line in lines:
+        first.append(line)
+        size += len(line)
+        if len(first) == _LINES_TO_SNIFF or size > _CHARACTERS_TO_SNIFF:
+            break
+    wanted = SEQUENCE_NAMES if column is None else (str(column).lower(),)
+    separator, skipped = _find_header(first, wanted)
+    rows = _rows(chain(first[skipped:], lines), separator, skipped, file.name)
+    line_number, header = next(rows, (1, []))
+    if any(_SEQUENCE_CELL.fullmatch(name) and name.lower() not in wanted for name in header):
+        raise ValueError(
+            f"{file.name}, line {line_number}: the table has no header; "
+            "add a first line that names the columns, such as 'id,sequence'"
+        )
+    names = [name.strip() or f"column_{number + 1}" for number, name in enumerate(header)]
+    width = max((number + 1 for number, name in enumerate(header) if name.strip()), default=0)
+    schema = pa.schema([(name, pa.large_string()) for name in names[:width] or ["sequence"]])
+    return Source(schema, lambda chosen: _parts(rows, schema.names, chosen, file.name))
+
+
+def _lines(blocks: Blocks) -> Iterator[str]:
+    pending: list[bytes] = []
+    for block in blocks:
+        # A final CR may be half of a CRLF.
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, len(block) - 1)) + 1
+        if end:
+            yield from map(decode_text, b"".join([*pending, block[:end]]).splitlines(keepends=True))
+            pending.clear()
+        pending.append(block[end:])
+    yield from map(decode_text, b"".join(pending).splitlines(keepends=True))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    with suppress(csv.Error):
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        return [cell.strip() for cell in cells]
+    return []
+
+
+def _find_header(lines: list[str], wanted: tuple[str, ...]) -> tuple[str, int]:
+    """Return the separator and the number of lines above the header."""
+    tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
+    widths = {
+        separator: Counter(len(row) for row in reversed(rows) if any(row)).most_common(1)
+        for separator, rows in tables.items()
+    }
+    usual = {separator: found[0] if found else (1, 0) for separator, found in widths.items()}
+    # The separator that splits the most lines alike comes first.
+    ranked = sorted(_SEPARATORS, key=lambda s: (usual[s][0] == 1, -usual[s][1], -usual[s][0]))
+    named = [
+        (len(row) == 1, number, ranked.index(separator))
+        for separator, rows in tables.items()
+        for number, row in enumerate(rows)
+        if any(cell.lower() in wanted for cell in row)
+    ]
+    if named:
+        _, number, rank = min(named)
+        return ranked[rank], number
+    width, rows = usual[ranked[0]][0], tables[ranked[0]]
+    full = (
+        n
+        for n, row in enumerate(rows)
+        if len(row) >= width and sum(map(bool, row)) >= min(width, 2)
+    )
+    return ranked[0], next(full, 0)
+
+
+def _rows(
+    lines: Iterator[str], separator: str, skipped: int, name: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the rows that are not empty, each with its first line."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = skipped + 1
+    try:
+        for row in reader:
+            if any(cell and not cell.isspace() and cell != "\x1a" for cell in row):
+                yield line, row
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"{name}, line {line}: {error}; check the quotes in this row") from None
+
+
+def _parts(
+    rows: Iterator[tuple[int, list[str]]], names: list[str], chosen: list[str], file: str
+) -> Iterator[Part]:
+    indexes, is_empty = [names.index(name) for name in chosen], True
+    while True:
+        lines, cells, size = [], [], 0
+        for line, row in islice(rows, ROWS_PER_JOB):
+            if len(row) < len(names) or any(cell.strip() for cell in row[len(names) :]):
+                raise ValueError(
+                    f"{file}, line {line}: {len(row)} cells, but the header has {len(names)}; "
+                    "complete the row, or quote cells that contain the separator"
+                )
+            lines.append(line)
+            cells.append([row[index] for index in indexes])
+            size += sum(map(len, cells[-1]))
+            if size >= LETTERS_PER_JOB:
+                break
+        if not lines:
+            break
+        is_empty = False
+        columns = [from_strings(column) for column in zip(*cells, strict=True)]
+        yield _part(pa.RecordBatch.from_arrays(columns, chosen), lines, file)
+    if is_empty:
+        warnings.warn(f"{file} is empty: it has no rows below its header", stacklevel=2)
+
+
+def _part(batch: pa.RecordBatch, lines: list[int], file: str) -> Part:
+    def place(row: int, position: int) -> str:
+        return f"{file}, line {lines[row]}" + (f", position {position}" if position >= 0 else "")
+
+    return Part(batch, place)

@@ -1,0 +1,134 @@
+"""Tell what a file holds, from its content."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from aw_frames.io.streams import HEAD, STDIN, Blocks, as_utf8, name_of, peek, plain_blocks
+
+SEQUENCE_FORMATS = ("fasta", "fastq", "bare", "empty")
+COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
+SEQUENCE_SUFFIXES = (".fa", ".fas", ".fasta", ".fna", ".faa", ".ffn", ".fsa", ".fq", ".fastq")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+
+_BINARY_TABLES = {b"PAR1": "parquet", b"ARROW1": "arrow", b"\xff\xff\xff\xff": "arrow stream"}
+_CONVERT = "convert it to FASTA"
+_FOREIGN = {
+    rb"BAM\x01|CRAM[\x01-\x04]": "a BAM or CRAM file; convert it with samtools fasta",
+    rb"@(HD|SQ|RG|PG)\t[A-Z]{2}:": "a SAM file; convert it with samtools fasta",
+    rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S": f"a GenBank file; {_CONVERT}",
+    rb"\s*ID   \S": f"an EMBL or UniProt flat file; {_CONVERT}",
+    rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; the download probably failed",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or an Office file; unpack it, or save it as CSV",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
+    rb"%PDF-|\{\\rtf": "a PDF or RTF document; save it as plain text",
+    rb"##(fileformat=VCF|gff-version)": "a VCF or GFF file, which holds no sequences to analyse",
+    rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"a Clustal, Stockholm or NEXUS alignment; {_CONVERT}",
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with git lfs pull",
+}
+_LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|$)")
+_SEQUENCE_LINE = re.compile(rb"[A-Za-z0-9*?.\- \t]*")
+_LOOKS_LIKE_SEQUENCE = re.compile(
+    rb"(?i:[\d\s]*[ACGTUN-]{3}[ACGTUN\s\d-]*)|[A-Z*-]{10,}|[a-z*-]{25,}|[\d\s]*([A-Z]{10} ?){2,}[A-Z]*"
+)
+_FASTQ_RECORD = re.compile(rb"@[^\r\n]*[\r\n]+[A-Za-z.\-\r\n]*\+")
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    """A file whose format is known, with its content from the start."""
+
+    path: Path
+    format: str
+    blocks: Blocks
+    title_lines: int = 0
+
+    @property
+    def name(self) -> str:
+        """What messages call the file."""
+        return name_of(self.path)
+
+
+def without_compression_suffix(path: Path) -> Path:
+    """Return the name that the file has when unpacked."""
+    return path.with_suffix("") if path.suffix.lower() in COMPRESSION_SUFFIXES else path
+
+
+def stem_of(path: Path) -> str:
+    """Return the name of a record that has no header."""
+    return "stdin" if path == STDIN else without_compression_suffix(path).stem
+
+
+def open_file(path: Path) -> OpenFile:
+    """Open a file, or raise an error that says what it is instead."""
+    head, blocks = peek(plain_blocks(path))
+    for magic, kind in _BINARY_TABLES.items():
+        if head.startswith(magic):
+            return OpenFile(path, kind, blocks)
+    head, blocks = peek(as_utf8(blocks, path))
+    for pattern, description in _FOREIGN.items():
+        if re.match(pattern, head):
+            raise ValueError(f"{name_of(path)} is {description}")
+    if b"\0" in head and not head.lstrip().startswith((b">", b"@")):
+        raise ValueError(f"{name_of(path)} is binary data, not FASTA, FASTQ or a table")
+    kind, title_lines = _text_format(head, path)
+    return OpenFile(path, kind, blocks, title_lines)
+
+
+def _text_format(head: bytes, path: Path) -> tuple[str, int]:
+    """Return the format, and the number of lines to skip."""
+    suffix = without_compression_suffix(path).suffix.lower()
+    matches = list(_LINE.finditer(head))
+    lines = {n: match[1].strip() for n, match in enumerate(matches) if match[1].strip()}
+    if not lines:
+        return "empty" if len(head) < HEAD else "fasta", 0
+    if suffix in _TABLE_SUFFIXES and not next(iter(lines.values())).startswith((b">", b"@")):
+        return "csv", 0
+    lines = {n: line for n, line in lines.items() if not line.startswith(b";")}
+    for order, (number, line) in enumerate(lines.items()):
+        is_fastq = line.startswith(b"@") and (
+            order == 0 or _FASTQ_RECORD.match(head, matches[number].start())
+        )
+        if line.startswith(b">") or is_fastq:
+            title = {n: text for n, text in lines.items() if n < number}
+            _refuse_sequence_in_title(title, path)
+            return "fastq" if is_fastq else "fasta", number
+    body = [line for line in lines.values() if line not in (b"ORIGIN", b"//")]
+    if not body:
+        return "fasta", 0
+    is_tabbed = all(b"\t" in line for line in body[:2]) and not body[0][:1].isdigit()
+    has_column_name = body[0].strip(b'"').lower() in (b"sequence", b"seq")
+    is_plain = all(_SEQUENCE_LINE.fullmatch(line) for line in body[:5])
+    if is_plain and not is_tabbed and not has_column_name:
+        _refuse_prose(body, path)
+        first = next(iter(lines))
+        return "bare", first + 1 if lines[first] == b"ORIGIN" else 0
+    if has_column_name or any(re.search(rb"[,;\t|]", line) for line in body[:20]):
+        return "csv", 0
+    raise _unknown(path)
+
+
+def _unknown(path: Path) -> ValueError:
+    return ValueError(
+        f"{name_of(path)}, line 1: not FASTA, FASTQ, a bare sequence or a table; "
+        "a FASTA record starts with a line such as '>id'"
+    )
+
+
+def _refuse_sequence_in_title(title: dict[int, bytes], path: Path) -> None:
+    for number, line in title.items():
+        if _LOOKS_LIKE_SEQUENCE.fullmatch(line):
+            raise ValueError(
+                f"{name_of(path)}, line {number + 1}: a sequence stands above the first header; "
+                "give it a '>' line, or start the line with ';' if it is a comment"
+            )
+
+
+def _refuse_prose(lines: list[bytes], path: Path) -> None:
+    """A sequence has one case or long stretches; a title or a sentence has neither."""
+    words = re.findall(rb"[A-Za-z]+", lines[0])
+    if not words or _LOOKS_LIKE_SEQUENCE.fullmatch(lines[0]) or max(map(len, words)) >= 20:
+        return
+    is_blocks = all(len(word) == 10 for word in words[:-1])
+    if not is_blocks or not (lines[0].isupper() or lines[0].islower()):
+        raise _unknown(path)

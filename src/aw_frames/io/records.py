@@ -1,0 +1,113 @@
+"""The records of a FASTA or FASTQ file, as parts of a table."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames.arrow.buffers import Array, from_bytes, from_strings
+from aw_frames.arrow.source import Part, shifted
+from aw_frames.core import parsing
+from aw_frames.io.fasta import SCHEMA
+from aw_frames.io.formats import OpenFile, stem_of
+from aw_frames.io.streams import decode_text
+
+_FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
+_FAULTS = {
+    parsing.NO_HEADER: "a header should start here; the record before may be cut short or too long",
+    parsing.HEADER_INSIDE_LINE: (
+        "'>' inside a sequence line; if files were joined, add the missing line end before it"
+    ),
+    parsing.HEADER_AFTER_BARE: "a header follows a sequence that has none; give that one a '>' line",
+    parsing.NOT_TEXT: "a character that no sequence has; remove it, or check the file for damage",
+    parsing.NO_QUALITY: "the FASTQ record before this line is cut short: it has no '+' line",
+    parsing.QUALITY_TOO_LONG: (
+        "a FASTQ quality is not as long as its sequence; the record may be cut short"
+    ),
+}
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """Finds the line of a letter in a block."""
+
+    file: str
+    first_line: int
+    line_ends: Array
+    ids: pa.Array
+    starts: Array
+    letters_before: int  # of the first record, in earlier blocks
+
+    def place(self, record: int, position: int) -> str:
+        at = self.starts[record] + max(position, 0)
+        line = self.first_line + int(np.searchsorted(self.line_ends, at, side="right"))
+        where = f"{self.file}, line {line}, record {self.ids[record].as_py()!r}"
+        before = 0 if record else self.letters_before
+        return f"{where}, position {before + position}" if position >= 0 else where
+
+
+def _scanned(file: OpenFile) -> Iterator[tuple[parsing.Output, Array, int, bool]]:
+    """Yield each block's output, the state after it, its first line and whether it is the last."""
+    states = np.zeros(1, parsing.STATE)
+    state = states[0]
+    state["format"], state["title_lines"] = _FORMATS.get(file.format, 0), file.title_lines
+    state["mode"] = parsing.IN_SEQUENCE if file.format == "bare" else parsing.BETWEEN_RECORDS
+    out, rest, line = parsing.new_output(0), b"", 1
+    for block in chain(file.blocks, [None]):
+        data, is_last = rest + (block or b""), block is None
+        if len(data) + 2 > len(out.line_ends):
+            out = parsing.new_output(len(data) + len(data) // 8)
+        out = out._replace(letters=np.empty(len(data) + parsing.LANES, np.uint8))
+        rest = data[parsing.scan(np.frombuffer(data, np.uint8), is_last, states, out) :]
+        fault = _FAULTS.get(state["fault"])
+        is_whole = state["mode"] == parsing.BETWEEN_RECORDS or (
+            state["mode"] == parsing.IN_QUALITY and not state["owed_quality"]
+        )
+        if not fault and is_last and file.format == "fastq" and not is_whole:
+            fault = "the last FASTQ record is cut short; fetch the file again"
+        if fault:
+            raise ValueError(f"{file.name}, line {line + state['lines']}: {fault}")
+        yield out, state, line, is_last
+        line += int(state["lines"])
+
+
+def _texts(data: Array, ends: Array) -> pa.Array:
+    """Wrap header fields, of which those that are not UTF-8 are recoded."""
+    column = from_bytes(data[: ends[-1]].copy(), ends.copy(), pa.large_string())
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        return from_strings(decode_text(data[a:b].tobytes()) for a, b in pairwise(ends))
+    return column
+
+
+def read_records(file: OpenFile) -> Iterator[Part]:
+    """Yield whole records together, and those that span blocks as unfinished parts."""
+    is_open, open_letters = file.format == "bare", 0
+    open_id, open_description = from_strings([stem_of(file.path)]), from_strings([""])
+    for out, state, line, is_last in _scanned(file):
+        count = int(state["records"])
+        ids = pa.concat_arrays([open_id, _texts(out.ids, out.id_ends[: count + 1])])
+        descriptions = _texts(out.descriptions, out.description_ends[: count + 1])
+        descriptions = pa.concat_arrays([open_description, descriptions])
+        offsets = np.append(out.record_starts[: count + 1], state["letters"])
+        sequences = from_bytes(out.letters, offsets, pa.large_string())
+        batch = pa.RecordBatch.from_arrays([ids, descriptions, sequences], schema=SCHEMA)
+        line_ends = out.line_ends[: state["lines"]].astype(np.int32)
+        place = _Lines(file.name, line, line_ends, ids, offsets, open_letters).place
+
+        stop = count + 1 if is_last else count
+        if is_open:
+            yield Part(batch[:1], place, unfinished=stop == 0)
+        if stop > 1:
+            yield Part(batch[1:stop], shifted(place, 1))
+        if count and not is_last:
+            yield Part(batch[count:], shifted(place, count), unfinished=True)
+        open_id, open_description = ids[count:], descriptions[count:]
+        open_letters = int(offsets[-1] - offsets[-2]) + (0 if count else open_letters)
+        is_open = is_open or count > 0
+    if not is_open:
+        warnings.warn(f"{file.name} is empty: it has no sequences", stacklevel=2)

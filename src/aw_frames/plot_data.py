@@ -1,0 +1,154 @@
+"""Any result table as the arrays that the plots draw."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames.alphabet import DNA, RNA
+from aw_frames.arrow.buffers import Array, from_numpy, is_list, without_views
+from aw_frames.arrow.schema import METADATA_KEY
+from aw_frames.columns import RESULT_COLUMNS, WINDOW_COLUMNS
+from aw_frames.io.output import as_reader
+from aw_frames.io.text import printable
+from aw_frames.options import listed
+
+_LONGEST_LABEL = 32
+
+
+def words_of(result: Any) -> "Words":
+    """Read a result."""
+    table = as_reader(result.compute() if hasattr(result, "compute") else result).read_all()
+    if missing := [name for name in RESULT_COLUMNS[:4] if name not in table.schema.names]:
+        raise ValueError(f"a plot needs a verb's result, but the table lacks {listed(missing)}")
+    plain = [field.with_type(without_views(field.type)) for field in table.schema]
+    table = table.cast(pa.schema(plain, table.schema.metadata))
+    f, expected, std = (table[name].to_numpy() for name in ("f", "E", "std"))
+    return Words(table, f, expected, std, f == 0)
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, bytes):
+        value = value.decode(errors="backslashreplace")
+    text = printable(" ".join(map(str, value)) if isinstance(value, list) else str(value))
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:14]}…{text[-17:]}"
+
+
+def _numbered(columns: list[pa.ChunkedArray], rows: int) -> Array:
+    """Number the distinct rows of some columns in order of first appearance."""
+    from aw_frames.engine.groups import Groups
+
+    return Groups().number([column.combine_chunks() for column in columns if rows], rows)
+
+
+@dataclass(frozen=True)
+class Words:
+    """A result. A unit is a sequence, a window or a group."""
+
+    table: pa.Table
+    f: Array
+    expected: Array
+    std: Array
+    absent: Array
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return list(self.table.schema.names[: self.table.schema.get_field_index("word")])
+
+    @cached_property
+    def _word(self) -> Array:
+        return _numbered([self.table["word"]], len(self.table))
+
+    @cached_property
+    def unit(self) -> Array:
+        """The number of each row's unit."""
+        return _numbered([self.table[key] for key in self._keys], len(self.table))
+
+    @property
+    def unit_count(self) -> int:
+        """The number of units that have rows."""
+        return int(self.unit.max(initial=-1)) + 1
+
+    @cached_property
+    def palindrome(self) -> Array:
+        """Which words equal their reverse complement; none unless they are nucleotides."""
+        import pyarrow.compute as pc
+
+        if "palindrome" in self.table.schema.names:
+            return np.asarray(self.table["palindrome"].to_numpy())
+        flags, words = np.zeros(len(self.table), np.bool_), self.table["word"]
+        query = json.loads((self.table.schema.metadata or {}).get(METADATA_KEY.encode(), "{}"))
+        if is_list(words.type) or query.get("alphabet") in ("protein", "text") or not len(words):
+            return flags
+        words = words.cast(pa.large_binary())
+        for partners in (DNA.partners, RNA.partners):
+            letters, complements = "".join(partners), "".join(partners.values())
+            if pc.all(pc.match_substring_regex(words, f"^[{letters}]+$")).as_py():
+                table = bytes.maketrans(letters.encode(), complements.encode())
+                return np.array([word == word.translate(table)[::-1] for word in words.to_pylist()])
+        return flags
+
+    def most_extreme(self, count: int) -> Array:
+        """Return the rows with the largest ``|std|``."""
+        if count < 0:
+            raise ValueError(f"n must be 0 or more, not {count}")
+        return np.argsort(-np.abs(self.std), kind="stable")[:count]
+
+    def most_extreme_distinct(self, count: int) -> Array:
+        """Return the most extreme row of each of the most extreme words."""
+        order = self.most_extreme(len(self.std) if count >= 0 else count)
+        return order[np.sort(np.unique(self._word[order], return_index=True)[1])[:count]]
+
+    def rows_named(self, names: str | Sequence[str]) -> Array:
+        """Return one row for each of some words."""
+        firsts = np.unique(self._word, return_index=True)[1]
+        rows = dict(zip(self.spelled(firsts), firsts, strict=True))
+        labels = list(map(_label, [names] if isinstance(names, str) else names))
+        if missing := [label for label in labels if label not in rows]:
+            raise ValueError(f"the result has no word {listed(missing)}; it has {listed(rows)}")
+        return np.array([rows[label] for label in dict.fromkeys(labels)], np.int64)
+
+    def place_among(self, chosen: Array) -> Array:
+        """Return, for every row, which of the chosen rows has its word, or -1."""
+        places = np.full(len(self.table), -1)
+        places[self._word[chosen]] = np.arange(len(chosen))
+        return places[self._word]
+
+    def spelled(self, rows: Array) -> list[str]:
+        """Return the words of some rows, as labels."""
+        return self._labels(["word"], rows)
+
+    def unit_names(self, rows: Array) -> list[str]:
+        """Return the keys of some rows, as labels."""
+        return self._labels(self._keys, rows)
+
+    def _labels(self, columns: list[str], rows: Array) -> list[str]:
+        values = [self.table[name].take(from_numpy(rows)).to_pylist() for name in columns]
+        return [" ".join(_label(column[n]) for column in values) for n in range(len(rows))]
+
+    def windows(self) -> tuple[Array, Array, list[tuple[int, str]]]:
+        """Lay sequences end to end.
+
+        Returns the middle of each window, the window of each row, and where each sequence starts.
+        """
+        if not set(WINDOW_COLUMNS) <= set(self.table.schema.names):
+            raise ValueError("a track needs start and end; run the verb with window=")
+        keys = [key for key in self._keys if key not in WINDOW_COLUMNS]
+        sequence = _numbered([self.table[key] for key in keys], len(self.table))
+        starts, ends = (self.table[name].to_numpy() for name in WINDOW_COLUMNS)
+        firsts = np.unique(sequence, return_index=True)[1]
+        lengths = np.zeros(len(firsts), np.int64)
+        np.maximum.at(lengths, sequence, ends)
+        origins = np.cumsum(lengths) - lengths
+        positions = origins[sequence] + (starts + ends) / 2
+        # A window without rows still gets a point, so that lines have a gap there.
+        known = np.unique(positions)
+        steps = np.diff(known)
+        gaps = (known[:-1] + steps / 2)[steps > 1.5 * np.median(steps)] if len(steps) else known
+        middles = np.union1d(known, gaps)
+        joins = list(zip(origins.tolist(), self._labels(keys, firsts), strict=True))
+        return middles, np.searchsorted(middles, positions), joins

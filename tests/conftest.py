@@ -1,0 +1,75 @@
+import random as random_module
+
+import pytest
+from support import ECOLI
+
+import aw_frames as aw
+from aw_frames.arrow import batches
+from aw_frames.cli.main import main
+from aw_frames.core import dense, intervals, leaves, naming, pruned, search, suffix_array, tally
+from aw_frames.core.search import Route
+from aw_frames.engine import long_rows, pooled
+
+ROUTES = ["planned", "dense", "dense-long", "pruned", "pruned-long", "handover", "suffix-array"]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", default="", help="draw other random cases than the usual ones")
+
+
+@pytest.fixture
+def random(request):
+    return random_module.Random(request.node.name + request.config.getoption("--seed"))
+
+
+@pytest.fixture(scope="session")
+def ecoli():
+    return aw.read_fasta(ECOLI)
+
+
+@pytest.fixture
+def command(capsysbinary):
+    """Run the command in this process; return its status, output and messages."""
+
+    def run(*arguments):
+        status = main(list(map(str, arguments)))
+        output, messages = capsysbinary.readouterr()
+        return status, output.decode(), messages.decode()
+
+    return run
+
+
+@pytest.fixture(params=ROUTES)
+def route(request, monkeypatch):
+    """Force a route, with all step sizes so small that short inputs cross their boundaries."""
+    name = request.param
+    if name == "planned":
+        return name
+    forced = {"dense": Route.DENSE, "suffix": Route.SUFFIX_ARRAY}.get(name.split("-")[0])
+    monkeypatch.setattr(search, "choose_route", lambda *_: forced or Route.PRUNED)
+    sizes = [
+        (search, "_HITS_PER_CALL", 16),
+        (dense, "_WORDS_PER_STEP", 1 << 12),
+        (dense, "_HITS_PER_STEP", 4),
+        (tally, "CHUNK", 17),
+        (pruned, "CHUNK", 17),
+        (pruned, "_POSITIONS_PER_STEP", 8),
+        (pruned, "_POSITIONS_PER_PASS", 32),
+        (suffix_array, "_STEP", 23),
+        (leaves, "LEAVES_PER_BLOCK", 13),
+        (intervals, "LEAVES_PER_BLOCK", 1),
+        (batches, "ROWS_PER_BATCH", 50),
+        (naming, "_LETTERS_PER_STEP", 19),
+    ]
+    if name.endswith("long") or name == "handover":
+        sizes += [(search, "SHORT_UNIT", 0), (naming, "SHORT_UNIT", 0)]
+    if name == "dense-long":
+        sizes += [(long_rows, "PIECE", 7), (pooled, "SMALLEST_TALLIED_GROUP", 1)]
+        sizes += [(pooled, "_BYTES_PER_CELL", 0.3)]
+    if name == "handover":
+        sizes += [(pruned, "work_budget", lambda letters: letters)]
+    for module, constant, value in sizes:
+        monkeypatch.setattr(module, constant, value)
+    if forced is not Route.DENSE:
+        monkeypatch.setattr("aw_frames.engine.analysis.Analysis.letters_for_tally", float("inf"))
+    return name

@@ -1,0 +1,168 @@
+"""Every route, forced, against the oracle."""
+
+import oracle
+import pytest
+from support import assert_equals_oracle, may_be_too_short, random_letters, sequence_of
+
+pytestmark = may_be_too_short
+
+VERBS = ["avoided", "overabundant", "minimal_absent"]
+CASES = 60
+
+
+def lengths(random, route, sigma):
+    """Return a k; the dense route needs one whose table is small."""
+    deepest = max(k for k in range(3, 8) if k == 3 or sigma**k <= 5000)
+    low = random.randint(3, deepest)
+    short = [low, (low, random.randint(low, deepest))]
+    return random.choice(short if "dense" in route else [*short, None, None, (low + 2, 30)])
+
+
+def threshold(random, verb, rows, alphabet, k):
+    """Return a rho, half the time one that a word of the first row has exactly."""
+    if verb == "minimal_absent":
+        return {}
+    sign = -1 if verb == "avoided" else 1
+    words = oracle.analyse(verb, rows[:1], k=k, rho=sign * 1e-9, alphabet=alphabet)
+    if words and random.random() < 0.5:
+        return {"rho": random.choice(words[: random.choice([1, 5, 500])]).std}
+    return {"rho": sign * random.choice([1e-9, 0.1, 0.5, 1, 1.5])}
+
+
+def grouping(random, rows):
+    groups = random.choices(["b", "a", None], k=len(rows))
+    return random.choice([{}, {}, {"pool": True}, {"groups": ["b", *groups[1:]]}])
+
+
+def check_cases(random, route, verb, alphabet, letters, breaks="", more=lambda _: {}):
+    words = 0
+    for _ in range(CASES):
+        used = letters[: random.choice([2, 3, len(letters), len(letters)])]
+        rows = [sequence_of(random, used, breaks=breaks) for _ in range(random.randint(1, 4))]
+        sigma = 22 if alphabet == "protein" else len(letters)
+        k = lengths(random, route, sigma)
+        options = {"k": k, **threshold(random, verb, rows, alphabet, k), **grouping(random, rows)}
+        options |= {"threads": random.choice([1, 2]), "sort": random.random() < 0.8, **more(rows)}
+        if "window" in options:
+            options |= {"pool": False, "groups": None}
+        words += assert_equals_oracle(verb, rows, alphabet, **options)
+    return words
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_dna(random, route, verb):
+    assert check_cases(random, route, verb, "dna", "ACGT", "NRnacgtU- ")
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_strands_circles_and_masks(random, route, verb):
+    def more(rows):
+        circular = random.choice([True, False, [random.random() < 0.5 for _ in rows]])
+        strand = random.choice(["forward", "both"])
+        return {"circular": circular, "strand": strand, "mask_lowercase": random.random() < 0.3}
+
+    assert check_cases(random, route, verb, "dna", "ATGC", "NAacgt-", more)
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_windows(random, route, verb):
+    def more(_):
+        step, strand = random.choice([None, 7, 30]), random.choice(["forward", "both"])
+        return {"window": random.randint(8, 40), "step": step, "strand": strand}
+
+    assert check_cases(random, route, verb, "dna", "ACGT", "N-", more)
+
+
+@pytest.mark.parametrize(
+    ("alphabet", "letters", "breaks"),
+    [
+        ("protein", "WACDEFGHIKUO", "XB*a-"),
+        ("text", "aA é😀語\0\n", ""),
+        ("ACGTN", "ANCGT", "a-é"),
+        ("αβ1", "αβ1", "a語"),
+        (None, [5, -1, 2**40, 0, 7], [None]),
+    ],
+    ids=["protein", "text", "custom", "custom-unicode", "tokens"],
+)
+def test_other_alphabets(random, route, alphabet, letters, breaks):
+    def more(_):
+        return {"circular": random.random() < 0.3}
+
+    for verb in random.sample(VERBS, 2):
+        assert check_cases(random, route, verb, alphabet, letters, breaks, more)
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_one_letter(random, route, verb):
+    assert check_cases(random, route, verb, "A", "A", "-") or verb == "overabundant"
+
+
+@pytest.mark.parametrize("sigma", [9, 40, 255, 256, 1000])
+def test_many_letters(random, route, sigma):
+    if "dense" in route and sigma > 256:
+        sigma = 257  # a table of all 1000^3 words is out of reach
+    tokens = [
+        *range(sigma),
+        *random.choices(range(sigma), [1 / (n + 1) for n in range(sigma)], k=600),
+    ]
+    random.shuffle(tokens)
+    k = 3 if "dense" in route else (3, 6)
+    assert assert_equals_oracle("avoided", [tokens], None, k=k, rho=-0.2)
+    assert assert_equals_oracle("overabundant", [tokens], None, k=k, rho=0.9, circular=True)
+
+
+@pytest.mark.parametrize("strand", ["forward", "both"])
+def test_long_sequences_with_repeats(random, route, strand):
+    repeat = random_letters(random, "ACGT", 25)
+    copies = ("".join(x if random.random() > 0.05 else "A" for x in repeat) for _ in range(150))
+    row = "".join(copy + random_letters(random, "AACGTN", random.randint(0, 30)) for copy in copies)
+    k = (3, 7) if "dense" in route else (3, 24)
+    assert assert_equals_oracle("avoided", [row], "dna", k=k, rho=-1.2, strand=strand)
+    assert assert_equals_oracle("overabundant", [row], "dna", k=k, rho=2, strand=strand)
+
+
+@pytest.mark.parametrize("row", ["A" * 900, ("A" * 299 + "C") * 3, "ACG" * 300])
+def test_rows_that_exceed_the_budget_of_work(row):
+    rows = ["ACGTTACG", row + "T" + row[:100], "GGATCGAT"]
+    assert assert_equals_oracle("avoided", rows, "dna", rho=-0.3)
+
+
+@pytest.mark.parametrize("route", ["planned", "dense-long", "pruned-long"], indirect=True)
+@pytest.mark.parametrize(
+    ("alphabet", "letters", "named"),
+    [
+        ("dna", "ACGT", "ACGTACGTACGTNRYWSKMBDHV"),
+        ("protein", "ACDW", "ACDWY"),
+        ("text", "ab語", "ab語z"),
+        (None, [1, 2, 9], [1, 2, 9, 4]),
+    ],
+    ids=["dna", "protein", "text", "tokens"],
+)
+def test_named_words(random, route, alphabet, letters, named):
+    for _ in range(CASES):
+        breaks = {"dna": "N-", "protein": "X", None: [None]}.get(alphabet, "")
+        rows = [sequence_of(random, letters, 80, breaks) for _ in range(random.randint(1, 3))]
+        words = []
+        for _ in range(random.randint(1, 6)):
+            length = random.choice([3, 3, 4, 5, 6, 8, 12, 14])
+            word = [x if x in letters else letters[0] for x in rows[0][random.randrange(9) :]]
+            word = [*word, *random.choices(letters, k=length)][:length]
+            word = [x if random.random() < 0.8 else random.choice(named) for x in word]
+            words.append("".join(word) if alphabet else word)
+        options = random.choice([grouping(random, rows), {"window": 25, "step": 10}])
+        if "window" not in options:
+            options["circular"] = random.random() < 0.4
+        if alphabet == "dna":
+            options["strand"] = random.choice(["forward", "both"])
+        assert_equals_oracle("score", rows, alphabet, words=words, **options)
+
+
+@pytest.mark.parametrize("route", ["planned", "dense", "dense-long"], indirect=True)
+@pytest.mark.parametrize("alphabet", ["dna", "text", "ACG"])
+def test_all_words_of_a_length(random, route, alphabet):
+    for _ in range(20):
+        rows = [sequence_of(random, "ACGT", breaks="N") for _ in range(random.randint(1, 3))]
+        options = {"circular": random.random() < 0.4, **grouping(random, rows)}
+        if alphabet == "dna":
+            options["strand"] = random.choice(["forward", "both"])
+        assert_equals_oracle("score", rows, alphabet, k=random.choice([3, 4, (3, 4)]), **options)
