@@ -92,7 +92,7 @@ def analyse(verb, rows, *, k=None, rho=None, words=None, alphabet="dna", **optio
         return sum(
             number
             for word, number in counts.items()
-            if len(word) == len(pattern) and all(map(lambda a, x: x in a, allowed, word))  # noqa: C417
+            if len(word) == len(pattern) and all(map(lambda a, x: x in a, allowed, word))
         )
 
     if words:

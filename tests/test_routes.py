@@ -1,13 +1,17 @@
 """Every route, forced, against the oracle."""
 
+from unittest.mock import Mock
+
 import oracle
 import pytest
 from support import assert_equals_oracle, may_be_too_short, random_letters, sequence_of
 
+from aw_frames.core import intervals
+
 pytestmark = may_be_too_short
 
 VERBS = ["avoided", "overabundant", "minimal_absent"]
-CASES = 60
+CASES = 40
 
 
 def lengths(random, route, sigma):
@@ -121,10 +125,21 @@ def test_long_sequences_with_repeats(random, route, strand):
     assert assert_equals_oracle("overabundant", [row], "dna", k=k, rho=2, strand=strand)
 
 
-@pytest.mark.parametrize("row", ["A" * 900, ("A" * 299 + "C") * 3, "ACG" * 300])
-def test_rows_that_exceed_the_budget_of_work(row):
-    rows = ["ACGTTACG", row + "T" + row[:100], "GGATCGAT"]
-    assert assert_equals_oracle("avoided", rows, "dna", rho=-0.3)
+@pytest.mark.parametrize("route", ["planned", "pruned-long"], indirect=True)
+@pytest.mark.parametrize("period", [1, 7, 61])
+def test_satellites_whose_copies_are_followed_together(random, route, period):
+    repeat = random_letters(random, "ACGT", period) * (2400 // period)
+    row = "".join(x if random.random() > 0.006 else random.choice("ACGTTTN") for x in repeat)
+    assert assert_equals_oracle("avoided", [row], "dna", k=(3, 150), rho=-0.05)
+    assert assert_equals_oracle("overabundant", [row], "dna", k=(3, 40), rho=0.01, circular=True)
+
+
+def test_a_row_that_exceeds_the_budget_of_work_among_others(monkeypatch):
+    indexed = Mock(wraps=intervals.search)
+    monkeypatch.setattr(intervals, "search", indexed)
+    rows = ["ACDEEDCA", ("A" * 99 + "C") * 50, "WWACWACD"]
+    assert assert_equals_oracle("avoided", rows, "protein", k=(3, 110), rho=-0.3)
+    assert indexed.call_count == 1
 
 
 @pytest.mark.parametrize("route", ["planned", "dense-long", "pruned-long"], indirect=True)

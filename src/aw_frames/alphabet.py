@@ -10,9 +10,22 @@ WHITESPACE = " \t\n\r\v\f"
 GAPS = "-."
 
 IUPAC = {
-    **{"A": "A", "C": "C", "G": "G", "T": "T", "U": "T"},
-    **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
-    **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"},
+    "A": "A",
+    "C": "C",
+    "G": "G",
+    "T": "T",
+    "U": "T",
+    "R": "AG",
+    "Y": "CT",
+    "S": "CG",
+    "W": "AT",
+    "K": "GT",
+    "M": "AC",
+    "B": "CGT",
+    "D": "AGT",
+    "H": "ACT",
+    "V": "ACG",
+    "N": "ACGT",
 }
 _DNA_PARTNERS = dict(zip("ACGTRYSWKMBDHVN", "TGCAYRSWMKVHDBN", strict=True))
 _RNA_PARTNERS = dict(zip("ACGURYSWKMBDHVN", "UGCAYRSWMKVHDBN", strict=True))
@@ -25,9 +38,9 @@ class Alphabet:
     Examples
     --------
     >>> import aw_frames as aw
-    >>> words = aw.avoided("0010 0111", k=3, rho=-0.6, alphabet=aw.Alphabet("01"))
+    >>> words = aw.avoided("0011 0011 0011", k=3, rho=-1, alphabet=aw.Alphabet("01"))
     >>> words.read_all()["word"].to_pylist()
-    ['000', '110']
+    ['000', '111']
     """
 
     letters: str

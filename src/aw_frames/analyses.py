@@ -33,7 +33,7 @@ def overabundant(
     --------
     >>> import aw_frames as aw
     >>> aw.overabundant("AGCGCGACGTCTGTGT", k=3, rho=0.7).read_all()["word"].to_pylist()
-    ['TCT']
+    ['TGT', 'TCT']
     """
     return stream(make_query("overabundant", {"column": column, **options}, k, rho), data)
 

@@ -65,7 +65,8 @@ def choose_columns(query: Query, header: Header) -> Columns:
     for key in keys:
         if key in added:
             raise ValueError(
-                f"the key column {key!r} collides with a result column; rename it, or change {option}"
+                f"the key column {key!r} collides with a result column; "
+                f"rename it, or change {option}"
             )
     circular = query.circular_column
     if circular is not None:
@@ -75,7 +76,9 @@ def choose_columns(query: Query, header: Header) -> Columns:
 
 def _named(names: Sequence[Hashable], wanted: str) -> list[Hashable]:
     """Return the names that are ``wanted`` exactly, or else in another case."""
-    alike = [name for name in names if isinstance(name, str) and name.lower() == wanted.lower()]
+    alike: list[Hashable] = [
+        name for name in names if isinstance(name, str) and name.lower() == wanted.lower()
+    ]
     return [name for name in alike if name == wanted] or alike
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,6 +11,7 @@ import pyarrow as pa
 from aw_frames.arrow.buffers import array_of_objects, one_value
 from aw_frames.arrow.source import Source, stream_source, table_source
 from aw_frames.io.files import file_source
+from aw_frames.libraries import is_instance
 from aw_frames.options import Query
 
 _LONGEST_PATH = 4096
@@ -25,22 +25,24 @@ def open_source(data: Any, query: Query) -> Source:
     """Recognise the kind of ``data``."""
     if isinstance(data, os.PathLike):
         return file_source([data], query)
-    if isinstance(data, str | bytes | bytearray) or _is_instance(data, "Bio.Seq", "Seq MutableSeq"):
+    if isinstance(data, str | bytes | bytearray) or is_instance(
+        data, "Bio.Seq", "Seq", "MutableSeq"
+    ):
         text = data.encode() if isinstance(data, str) else bytes(data)
         kind = pa.large_binary() if isinstance(data, bytes | bytearray) else pa.large_string()
         _refuse_file_name(data, query)
         return replace(_column_source(one_value(text, kind)), default_keys=())
-    if _is_instance(data, "Bio.SeqRecord", "SeqRecord"):
+    if is_instance(data, "Bio.SeqRecord", "SeqRecord"):
         return _list_source([data], query)
-    if _is_instance(data, "pandas", "DataFrame Series"):
+    if is_instance(data, "pandas", "DataFrame", "Series"):
         from aw_frames.accessors.pandas import pandas_source
 
         return pandas_source(data, query)
-    if _is_instance(data, "polars", "DataFrame Series LazyFrame"):
+    if is_instance(data, "polars", "DataFrame", "Series", "LazyFrame"):
         from aw_frames.accessors.polars import polars_source
 
         return polars_source(data)
-    if _is_instance(data, "dask.dataframe", "DataFrame Series"):
+    if is_instance(data, "dask.dataframe", "DataFrame", "Series"):
         raise TypeError(f"a Dask frame is analysed on its workers; call ddf.aw.{query.verb}(...)")
     if hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__"):
         return _arrow_source(data)
@@ -50,12 +52,6 @@ def open_source(data: Any, query: Query) -> Source:
         f"cannot read sequences from {type(data).__name__}; "
         "pass a string, a list of strings, a Path, a frame or an Arrow table"
     )
-
-
-def _is_instance(data: Any, module: str, classes: str) -> bool:
-    """Test the class without importing its library: if that is not loaded, it is not its class."""
-    found = (getattr(sys.modules.get(module), name, ()) for name in classes.split())
-    return isinstance(data, tuple(found))
 
 
 def _refuse_file_name(text: object, query: Query) -> None:
@@ -77,7 +73,7 @@ def _list_source(items: list[Any], query: Query) -> Source:
         return file_source(items, query)
     if items:
         _refuse_file_name(items[0], query)
-    if items and all(_is_instance(item, "Bio.SeqRecord", "SeqRecord") for item in items):
+    if items and all(is_instance(item, "Bio.SeqRecord", "SeqRecord") for item in items):
         columns = {name: [getattr(item, name) for item in items] for name in ("id", "description")}
         columns["sequence"] = [item.seq for item in items]
         return table_source(pa.table({name: array_of_objects(x) for name, x in columns.items()}))

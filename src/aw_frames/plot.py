@@ -18,7 +18,7 @@ __all__ = ["heatmap", "observed_expected", "top", "track"]
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
 _MOST_ROW_LABELS = 40
-_STD = "std = (f − E) / max(√E, 1)"  # noqa: RUF001
+_STD = "std = (f − E) / max(√E, 1)"
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 

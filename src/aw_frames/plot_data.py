@@ -39,7 +39,7 @@ def _label(value: Any) -> str:
 
 
 def _numbered(columns: list[pa.ChunkedArray], rows: int) -> Array:
-    """Number the distinct rows of some columns in order of first appearance."""
+    """Give the distinct rows of some columns numbers, in order of first appearance."""
     from aw_frames.engine.groups import Groups
 
     return Groups().number([column.combine_chunks() for column in columns if rows], rows)

@@ -38,7 +38,7 @@ def _as_frame(data: Any) -> Any:
 
 
 def _level_names(frame: pd.DataFrame) -> list[Hashable]:
-    """Name the levels of the index as ``reset_index`` would; one that a column hides is unnamed."""
+    """Name the index levels as ``reset_index`` would; one that a column hides is unnamed."""
     is_plain = frame.index.nlevels == 1 and "index" not in frame.columns
     return [
         name
@@ -63,7 +63,9 @@ def choose(data: Any, query: Query, *, has_default_index: bool | None = None) ->
     frame, index = _as_frame(data), data.index
     if has_default_index is None:
         has_default_index = index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
-    is_default = (has_default_index or index.empty and index.dtype == object) and index.name is None
+    is_default = (
+        has_default_index or (index.empty and index.dtype == object)
+    ) and index.name is None
     kinds = [(name, _kind(column)) for name, column in frame.items() if _may_hold_sequences(column)]
     header = Header(
         names=list(frame.columns),

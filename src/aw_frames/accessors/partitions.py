@@ -78,7 +78,7 @@ class Plan:
         return source_of(selected, self.query, self.columns)
 
     def _result(self, selected: pd.DataFrame, coding: Coding) -> tuple[Any, pd.DataFrame]:
-        rows, table = by_position(self.query, self._source(selected), coding, warn=False)
+        rows, table = by_position(self.query, self._source(selected), coding, is_whole=False)
         if selected["sequence"].dtype == object and table["word"].type != pa.large_string():
             raise TypeError(
                 f"Dask cannot tell what the object column {self.columns.sequence!r} holds; give "

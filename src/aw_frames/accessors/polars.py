@@ -12,6 +12,7 @@ from polars.io.plugins import register_io_source
 from aw_frames.accessors.positions import by_position, positional_source
 from aw_frames.accessors.verbs import Verbs
 from aw_frames.arrow.buffers import from_numpy
+from aw_frames.arrow.schema import result_fields
 from aw_frames.arrow.source import Part, Source
 from aw_frames.columns import ROW, Columns, choose_columns
 from aw_frames.options import Query
@@ -23,11 +24,17 @@ def _as_frame(data: Any) -> Any:
 
 def _to_arrow(frame: pl.DataFrame) -> pa.Table:
     """Convert column by column, since a whole frame is copied into one chunk first."""
-    return pa.table({column.name: pa.chunked_array(column) for column in frame})
+    too_wide = (pl.Int128, pl.UInt128)  # for Arrow
+    columns = (x.cast(pl.Decimal(38, 0)) if x.dtype in too_wide else x for x in frame)
+    return pa.table({column.name: pa.chunked_array(column) for column in columns})
 
 
 def _from_arrow(table: pa.Table | pa.RecordBatch) -> pl.DataFrame:
     return pl.DataFrame(pl.from_arrow(table, rechunk=False))
+
+
+def _polars_schema(schema: pa.Schema) -> pl.Schema:
+    return _from_arrow(schema.empty_table()).schema
 
 
 def _arrow_schema(schema: pl.Schema) -> pa.Schema:
@@ -66,12 +73,15 @@ class EagerVerbs(Verbs[pl.DataFrame]):
         keys = [numbers if k == ROW and columns.numbers_rows else frame[k] for k in columns.keys]
         groups = None
         if query.by:
-            first = pl.int_range(pl.len(), dtype=pl.Int64).min().over(pl.all())
-            groups = pl.DataFrame(keys).select(first).to_series().to_numpy()
+            named = {f"key{number}": key for number, key in enumerate(keys)}
+            first = pl.col(ROW).first().over(list(named))
+            groups = pl.DataFrame({ROW: numbers, **named}).select(first).to_series().to_numpy()
         circular = None if columns.circular is None else pa.chunked_array(frame[columns.circular])
         sequences = pa.chunked_array(frame[columns.sequence])
         rows, table = by_position(query, positional_source(columns, sequences, circular, groups))
-        return pl.DataFrame([*(key.gather(rows) for key in keys), *_from_arrow(table)])
+        return pl.DataFrame(
+            [*(key.gather(rows) for key in keys if rows is not None), *_from_arrow(table)]
+        )
 
 
 @pl.api.register_lazyframe_namespace("aw")
@@ -83,7 +93,7 @@ class LazyVerbs(Verbs[pl.LazyFrame]):
 
         source, stored = polars_source(self._data), self._data.collect_schema()
         columns = choose_columns(query, source.header())
-        schema = _from_arrow(schema_without_work(query, source).empty_table()).schema
+        schema = _polars_schema(schema_without_work(query, source))
         for key in map(str, columns.keys):  # an Enum, for one, does not come back from Arrow
             schema[key] = pl.Int64() if key == ROW and columns.numbers_rows else stored[key]
 
@@ -111,8 +121,24 @@ class ExpressionVerbs(Verbs[pl.Expr]):
                 "an expression sees one column and gives one list a row, so it takes no column, "
                 f"keep, by, pool or circular column; call df.aw.{query.verb}(...) on the frame"
             )
+        column: pl.Expr = self._data
+        fields: dict[str, Any] = dict(_polars_schema(pa.schema(result_fields(query, pa.null()))))
+        # polars infers a type by a trial call whose errors it hides, so that call must be trivial.
+        fields["word"] = pl.dtype_of(column.map_batches(partial(_no_words, query)))
+        kind = pl.struct_with_fields(fields).wrap_in_list()
         # Not elementwise, since alphabet="auto" decides once for the whole column.
-        return pl.Expr.map_batches(self._data, partial(_lists_of_words, query))
+        return column.map_batches(partial(_lists_of_words, query), kind)
+
+
+def _no_words(query: Query, column: pl.Series) -> pl.Series:
+    """Return nulls of the type of ``word``, which here cannot wait for the first letters."""
+    kind: Any = pl.String
+    if isinstance(column.dtype, pl.List | pl.Array):
+        token = column.dtype.inner
+        kind = pl.List(token if token.is_integer() or token == pl.Binary else pl.String)
+    elif column.dtype == pl.Binary and query.alphabet in ("auto", "text"):
+        kind = pl.Binary
+    return pl.Series([None] * len(column), dtype=kind)
 
 
 def _lists_of_words(query: Query, column: pl.Series) -> pl.Series:
@@ -120,9 +146,7 @@ def _lists_of_words(query: Query, column: pl.Series) -> pl.Series:
     source = positional_source(columns, pa.chunked_array(column))
     rows, table = by_position(query, source)
     assert rows is not None
-    words = _from_arrow(table)
-    if column.dtype == pl.Binary and query.alphabet == "auto":  # the type cannot wait for the data
-        words = words.cast({"word": pl.Binary})
+    words = _from_arrow(table).cast({"word": _no_words(query, column.clear()).dtype})
     offsets = from_numpy(np.searchsorted(rows, np.arange(len(column) + 1)))
     structs = pa.chunked_array(words.rechunk().to_struct()).chunk(0)
     is_null = from_numpy(column.is_null().to_numpy())

@@ -32,13 +32,13 @@ def positional_source(
 
 
 def by_position(
-    query: Query, source: Source, coding: Coding | None = None, *, warn: bool = True
+    query: Query, source: Source, coding: Coding | None = None, *, is_whole: bool = True
 ) -> tuple[Array | None, pa.Table]:
     """Return the position for each result row, if there are keys, and the other columns."""
     from aw_frames.engine.run import batches_of, collect, prepare
 
     prepared = prepare(query, source, coding)
-    table = collect(prepared.schema, batches_of(prepared, warn=warn))
+    table = collect(prepared.schema, batches_of(prepared, is_whole=is_whole))
     if ROW not in table.schema.names:
         return None, table
     return table[ROW].to_numpy(), table.drop_columns(ROW)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from aw_frames import memory
 from aw_frames.alphabet import Coding
-from aw_frames.arrow.buffers import Array, as_type, from_numpy
+from aw_frames.arrow.buffers import Array, as_type, from_numpy, repeated
 from aw_frames.arrow.letters import Vocabulary
 from aw_frames.arrow.rows import sizes_of
 from aw_frames.core import scoring, significance, spelling
@@ -48,53 +48,54 @@ class BatchBuilder:
 
     def batches(self, found: Found, labels: Labels) -> Iterator[pa.RecordBatch]:
         """Yield the rows of whole units, sorted if the query asks."""
-        if not self.query.sort:
-            for hits in found.blocks:
-                for rows in self._ranges(self._row_bytes(hits, labels)):
-                    yield self._batch(hits[rows], found.codes, labels)
-            return
-        hits = self._collected(found.blocks, labels)
-        if len(hits):
-            order = scoring.most_extreme_first(hits)
-            for rows in self._ranges(self._row_bytes(hits, labels)[order]):
-                yield self._batch(hits.take(order[rows]), found.codes, labels)
+        blocks = found.blocks if not self.query.sort else self._sorted(found.blocks, labels)
+        for block in blocks:
+            for start in range(0, len(block), ROWS_PER_BATCH):
+                yield from self._bounded(block[start : start + ROWS_PER_BATCH], found.codes, labels)
 
-    def _collected(self, blocks: Iterator[Array], labels: Labels) -> Array:
-        kept, count, size = [], 0, 0
+    def _sorted(self, blocks: Iterator[Array], labels: Labels) -> Iterator[Array]:
+        kept: list[Array] = []
+        count, size = 0, 0
         for hits in blocks:
             # As plain bytes: NumPy copies records a field at a time.
-            kept.append(hits.view(np.uint8).copy() if len(kept) else hits.view(np.uint8))
-            count, size = count + len(hits), size + int(self._row_bytes(hits, labels).sum())
+            kept.append(hits.view(np.uint8).copy() if kept else hits.view(np.uint8))
+            count += len(hits)
+            size += self._size(int(hits["length"].sum()), hits["unit"], labels)
             needed = max(size, count * _BYTES_TO_SORT_A_HIT)
             memory.require(needed, f"a sorted result of at least {count:,} words", _REMEDY)
-        joined = kept[0] if len(kept) == 1 else np.concatenate([np.empty(0, np.uint8), *kept])
-        return joined.view(scoring.HIT)
+        if count:
+            hits = (kept[0] if len(kept) == 1 else np.concatenate(kept)).view(scoring.HIT)
+            del kept
+            order = scoring.most_extreme_first(hits)
+            for start in range(0, count, ROWS_PER_BATCH):
+                yield hits.take(order[start : start + ROWS_PER_BATCH])
 
-    def _row_bytes(self, hits: Array, labels: Labels) -> Array:
-        sizes: Array = hits["length"] * labels.vocabulary.bytes_per_symbol
-        sizes += _BYTES_PER_COLUMN * len(self.schema)
-        if len(hits) and labels.key_bytes is not None:
-            sizes += labels.key_bytes[0 if len(labels.key_bytes) == 1 else hits["unit"]]
-        return sizes
+    def _size(self, letters: int, units: Array, labels: Labels) -> int:
+        """Return about how many bytes some rows take."""
+        size = letters * labels.vocabulary.bytes_per_symbol
+        size += len(units) * _BYTES_PER_COLUMN * len(self.schema)
+        if labels.key_bytes is None or not len(units):
+            return size
+        if units[0] == units[-1]:
+            return size + len(units) * int(labels.key_bytes[units[0]])
+        return size + int(labels.key_bytes[units].sum())
 
-    @staticmethod
-    def _ranges(row_bytes: Array) -> Iterator[slice]:
-        totals, start = np.cumsum(row_bytes), 0
-        while start < len(totals):
-            limit = totals[start] - row_bytes[start] + BYTES_PER_BATCH
-            fitting = int(np.searchsorted(totals, limit, side="right"))
-            stop = min(max(fitting, start + 1), start + ROWS_PER_BATCH)
-            yield slice(start, stop)
-            start = stop
+    def _bounded(self, hits: Array, codes: Array, labels: Labels) -> Iterator[pa.RecordBatch]:
+        scores = scoring.scores(hits)
+        parts = -(-self._size(scores.offsets[-1], scores.unit, labels) // BYTES_PER_BATCH)
+        if parts == 1 or len(hits) == 1:
+            yield self._batch(hits, scores, codes, labels)
+            return
+        for part in np.array_split(hits, min(parts, len(hits))):
+            yield from self._bounded(part, codes, labels)
 
-    def _batch(self, hits: Array, codes: Array, labels: Labels) -> pa.RecordBatch:
-        spelled, offsets = spelling.spell(hits, codes, labels.vocabulary.symbols)
-        f, expected, std = scoring.scores(hits)
-        columns = []
-        if labels.keys:
-            units = from_numpy(hits["unit"])
-            keys = zip(labels.keys, self.schema.types, strict=False)
-            columns += [as_type(key.take(units), kind) for key, kind in keys]
+    def _batch(
+        self, hits: Array, scores: scoring.Scores, codes: Array, labels: Labels
+    ) -> pa.RecordBatch:
+        units, f, expected, std, offsets = scores
+        spelled = spelling.spell(hits, offsets[-1], codes, labels.vocabulary.symbols)
+        keys = zip(labels.keys, self.schema.types, strict=False)
+        columns = [as_type(_taken(key, units), kind) for key, kind in keys]
         columns.append(labels.vocabulary.words(spelled, offsets, self.schema.field("word").type))
         columns += map(from_numpy, (f, expected, std, f == 0))
         extras = _Extras(self, hits, expected, (spelled, offsets), labels.sigmas)
@@ -102,6 +103,16 @@ class BatchBuilder:
             values = extras.column(name)
             columns.append(from_numpy(values, nan_is_null=values.dtype == np.float64))
         return pa.RecordBatch.from_arrays(columns, schema=self.schema)
+
+
+def _taken(key: pa.Array, units: Array) -> pa.Array:
+    """Take keys; the usual ones for a single unit in a way that is several times as fast."""
+    if units[0] == units[-1] and not key.null_count:
+        if key.type == pa.int64():
+            return from_numpy(np.full(len(units), key[units[0]].as_py(), np.int64))
+        if key.type == pa.large_string():
+            return repeated(key[units[0]].as_py(), len(units))
+    return key.take(from_numpy(units))
 
 
 @dataclass(frozen=True)

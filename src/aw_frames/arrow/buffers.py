@@ -39,6 +39,14 @@ def from_strings(strings: Iterable[str]) -> pa.Array:
     return from_bytes(b"".join(encoded), np.cumsum([0, *map(len, encoded)]), pa.large_string())
 
 
+def repeated(value: str | None, rows: int) -> pa.Array:
+    """Build a large_string array of one value."""
+    if value is None:
+        return pa.nulls(rows, pa.large_string())
+    data = value.encode(errors="backslashreplace")
+    return from_bytes(data * rows, np.arange(rows + 1) * len(data), pa.large_string())
+
+
 def offsets_of(array: pa.Array) -> Array:
     """Return the offsets of a string, binary or list array."""
     kind = array.type
@@ -85,6 +93,8 @@ def without_views(kind: pa.DataType) -> pa.DataType:
     if pa.types.is_list(kind) or pa.types.is_large_list(kind):
         item = kind.value_field.with_type(without_views(kind.value_type))
         return pa.list_(item) if pa.types.is_list(kind) else pa.large_list(item)
+    if pa.types.is_fixed_size_list(kind):
+        return pa.list_(kind.value_field.with_type(without_views(kind.value_type)), kind.list_size)
     return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(
         kind if kind.id in (pa.string_view().id, pa.binary_view().id) else None, kind
     )

@@ -124,7 +124,7 @@ class Encoder:
         }
         sigma = len(self.coding.letters)
         table = [codes.get(symbol, sigma) for symbol in encoded.vocabulary.symbols.tolist()]
-        recoded = np.array(table, code_type(sigma))[encoded.codes]
+        recoded: Array = np.array(table, code_type(sigma))[encoded.codes]
         return Encoded(recoded, encoded.offsets, self.vocabulary)
 
 
@@ -162,7 +162,7 @@ def encode_symbols(sequences: pa.Array, *, as_text: bool = False) -> Encoded:
     present = np.zeros(int(raw.max(initial=0)) + 1, np.bool_)
     present[raw] = True
     symbols = np.flatnonzero(present).astype(raw.dtype)
-    codes = (np.cumsum(present) - 1).astype(code_type(len(symbols)))[raw]
+    codes: Array = (np.cumsum(present) - 1).astype(code_type(len(symbols)))[raw]
     return Encoded(codes, offsets, Vocabulary(symbols))
 
 

@@ -55,9 +55,9 @@ def sequence_type(kind: pa.DataType, name: object) -> pa.DataType:
         return pa.large_binary()
     elif is_text(plain):
         return pa.large_string()
-    numeric = pa.types.is_integer(plain) or pa.types.is_floating(plain)
+    what = "numbers" if pa.types.is_integer(plain) or pa.types.is_floating(plain) else "values"
     raise TypeError(
-        f"column {name!r} holds {'numbers' if numeric else 'values'} of type {kind}, not sequences; "
+        f"column {name!r} holds {what} of type {kind}, not sequences; "
         "choose a column of strings, bytes, or lists of integers or strings with column="
     )
 
@@ -112,7 +112,7 @@ def sizes_of(column: pa.Array) -> Array:
     if len(column) == 0 or column.null_count == len(column):
         return np.zeros(len(column), np.int64)
     if pa.types.is_dictionary(kind):
-        return sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()]
+        return np.asarray(sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()])
     if kind in (pa.string_view(), pa.binary_view()):
         return _views_of(column)[:, 0].astype(np.int64)
     if is_text(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):

@@ -40,13 +40,18 @@ def _lengths(text: str) -> Any:
     raise argparse.ArgumentTypeError(f"{text!r} is not a length such as 8, a range 3-8, or all")
 
 
-_LIST = {"type": lambda text: text.split(",") if text else [], "action": "extend"}
+_LIST: dict[str, Any] = {
+    "type": lambda text: text.split(",") if text else [],
+    "action": "extend",
+    "metavar": "A,B",
+}
+_FLAG = {"action": "store_true"}
 _COUNT = {"type": int, "metavar": "N"}
 _SWITCH = {"action": argparse.BooleanOptionalAction}
 _FORMS: dict[str, dict[str, Any]] = {
-    **dict.fromkeys(("keep", "by", "extra"), {**_LIST, "metavar": "A,B"}),
+    **dict.fromkeys(("keep", "by", "extra"), _LIST),
     **dict.fromkeys(("window", "step", "threads"), _COUNT),
-    **dict.fromkeys(("pool", "mask_lowercase"), {"action": "store_true"}),
+    **dict.fromkeys(("pool", "mask_lowercase"), _FLAG),
     **dict.fromkeys(("sort", "progress"), _SWITCH),
     "circular": {"nargs": "?", "const": True, "metavar": "COLUMN"},
     "alphabet": {"help": "auto, dna, rna, protein or text. For a custom one, see --letters."},
@@ -66,7 +71,7 @@ def _add_arguments(parser: argparse.ArgumentParser, verb: str) -> None:
     if verb in ("avoided", "overabundant"):
         add("--rho", type=float, required=True, help=HELP["rho"])
     if verb == "score":
-        add("--words", metavar="A,B", help=HELP["words"], **_LIST)  # type: ignore[arg-type]
+        add("--words", help=HELP["words"], **_LIST)
     outputs = "Write .parquet, .arrow, .tsv or .csv. Default: a table, or TSV in a pipe."
     add("-o", "--output", type=Path, metavar="FILE", help=outputs)
     add("--plot", type=Path, metavar="FILE", help="Draw the result as .png, .svg or .pdf.")

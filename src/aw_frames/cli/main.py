@@ -26,6 +26,8 @@ def run() -> NoReturn:
     """Be the process."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.set_threshold(100_000)  # importing Numba makes many objects and no garbage
+    # Where SciPy is installed, Numba spends a third of a short run loading it for nothing.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stderr.flush()
@@ -80,7 +82,7 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
             getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
             axes.figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
             reader = table.to_reader()
-        if output:
+        if output and file:
             WRITERS[output.suffix.lower()](reader, file)
         elif sys.stdout.isatty():
             write_table(reader, sys.stdout)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, helper, kernel, signed, unsigned, view_helper
+from aw_frames.core.jit import Array, helper, kernel, pasted, signed, unsigned
 from aw_frames.core.layout import next_break
 
 BLOCK = 4096
@@ -29,11 +29,16 @@ def make_shape(sigma: int, depth: int, shallowest: int) -> Shape:
 
 
 def new_indexes() -> Array:
-    """Allocate the scratch space that counting needs."""
+    """Allocate room for the table indexes of a block of words."""
     return np.zeros(BLOCK + _PREFETCH_DISTANCE, np.uint32)
 
 
-@view_helper
+def indexes_for(shape: Shape) -> Array | None:
+    """Return scratch space, or None where bases are counted faster without looking ahead."""
+    return None if shape.sigma == 4 and 4**shape.depth <= _CACHED_CELLS else new_indexes()
+
+
+@pasted
 def level(table: Array, shape: Shape, length: int) -> Array:
     """Return the counts of the words of one length."""
     return table[shape.base[length] : shape.base[length + 1]]
@@ -65,15 +70,17 @@ def index_words(run: Array, length: int, sigma: int, cells: int, indexes: Array)
     return len(incoming)
 
 
+@pasted
+def _count_bases(run: Array, length: int, counts: Array) -> None:
+    index, mask = _index_of(run[: length - 1], 4), len(counts) - 1
+    incoming = run[length - 1 :]
+    for position in range(len(incoming)):
+        index = index * 4 + incoming[position]
+        counts[unsigned(index & mask)] += 1
+
+
 @helper
-def _count_run(run: Array, length: int, sigma: int, counts: Array, indexes: Array) -> None:
-    if sigma == 4 and len(counts) <= _CACHED_CELLS:
-        index, mask = _index_of(run[: length - 1], sigma), len(counts) - 1
-        incoming = run[length - 1 :]
-        for position in range(len(incoming)):
-            index = index * 4 + incoming[position]
-            counts[unsigned(index & mask)] += 1
-        return
+def _count_ahead(run: Array, length: int, sigma: int, counts: Array, indexes: Array) -> None:
     for start in range(0, len(run) - length + 1, BLOCK):
         block = run[start : start + BLOCK + length - 1]
         for word in range(index_words(block, length, sigma, len(counts), indexes)):
@@ -82,7 +89,9 @@ def _count_run(run: Array, length: int, sigma: int, counts: Array, indexes: Arra
 
 
 @kernel
-def count_spans(text: Array, spans: Array, shape: Shape, table: Array, indexes: Array) -> None:
+def count_spans(
+    text: Array, spans: Array, shape: Shape, table: Array, indexes: Array | None
+) -> None:
     """Count, for each start position, the longest word there that the table holds."""
     sigma = shape.sigma
     for number in range(len(spans)):
@@ -95,7 +104,10 @@ def count_spans(text: Array, spans: Array, shape: Shape, table: Array, indexes: 
                 continue
             end = next_break(text, start, min(stop + length - 1, len(text)), sigma)
             if end - start >= length:
-                _count_run(text[start:end], length, sigma, counts, indexes)
+                if indexes is None:
+                    _count_bases(text[start:end], length, counts)
+                else:
+                    _count_ahead(text[start:end], length, sigma, counts, indexes)
             index, weight = signed(0), 1
             for tail in range(1, min(length, end - start + 1)):
                 index += text[unsigned(end - tail)] * weight

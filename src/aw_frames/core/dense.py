@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.counting import Shape, add_prefixes, count_spans, level
-from aw_frames.core.jit import Array, helper, kernel, signed, unsigned
+from aw_frames.core.jit import Array, helper, kernel, pasted, signed, unsigned
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import (
     EVERY,
@@ -48,7 +48,7 @@ def _count(table: Table, counts: Array, word: int, mirror: int) -> int:
     return forward + signed(counts[unsigned(mirror)]) if len(table.complement) else forward
 
 
-@helper
+@pasted
 def _score_around(
     table: Table,
     rule: Rule,
@@ -112,7 +112,7 @@ def score_infixes(
 
 @kernel
 def search_short_units(
-    layout: Layout, first: int, table: Table, indexes: Array, rule: Rule, hits: Array
+    layout: Layout, first: int, table: Table, indexes: Array | None, rule: Rule, hits: Array
 ) -> tuple[int, int, int]:
     """Count and score unit after unit until ``hits`` is full.
 

@@ -1,14 +1,14 @@
 """Bytes to letter codes."""
 
 from aw_frames.alphabet import DROPPED, INVALID
-from aw_frames.core.jit import Array, byte, helper, kernel, signed, unsigned
+from aw_frames.core.jit import Array, byte, kernel, pasted, signed, unsigned
 
 _BLOCK = 4096
 _A, _C, _G, _T, _U, _N = b"ACGTUN"
 _UPPER_CASE = 0xDF
 
 
-@helper
+@pasted
 def _encode_nucleotides(raw: Array, keeps_lower_case: bool, codes: Array) -> bool:
     """Encode by arithmetic, which vectorises; return False if there is a byte besides ACGTUN."""
     others = byte(0)
@@ -22,7 +22,7 @@ def _encode_nucleotides(raw: Array, keeps_lower_case: bool, codes: Array) -> boo
     return others == 0
 
 
-@helper
+@pasted
 def _encode_by_table(raw: Array, table: Array, codes: Array) -> int:
     """Encode any bytes; return the number of codes, or ~index of a byte outside the alphabet."""
     written = signed(0)

@@ -64,8 +64,8 @@ def search(
     empty = np.zeros(1, _NODE), np.empty(0, COLUMN), new_contexts(sigma, 0)
     stacks = _Stacks(*empty, heights=np.array([1, 0, 0]))
     capacity = 4 * min(len(text), LEAVES_PER_BLOCK)
-    for leaves in chain(blocks, [np.zeros(1, LEAF)]):  # the last leaf closes every infix
-        stacks = _with_room(stacks, len(leaves))
+    for block in chain(blocks, [np.zeros(1, LEAF)]):  # the last leaf closes every infix
+        leaves, stacks = block, _with_room(stacks, len(block))
         workers.advance(len(leaves))
         while len(leaves):
             workers.check()
@@ -93,7 +93,7 @@ def _with_room(stacks: _Stacks, leaves: int) -> _Stacks:
 
 @helper
 def _merge(contexts: Contexts, columns: Array, lefts: Array, depth: int, total: int) -> int:
-    """Turn the columns of a closed infix into one column of its parent; return the cells' height."""
+    """Turn a closed infix's columns into one column of its parent; return the cells' height."""
     merged = columns[0]
     for index in range(len(lefts)):
         cell = contexts.cells[unsigned(merged["first_cell"] + index)]

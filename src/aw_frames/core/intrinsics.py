@@ -39,19 +39,59 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+def _lowest_bit(_typing: Any, _bits: Any) -> Any:
+    """Return the place of the lowest set bit, which must exist."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
+
+    return types.int64(types.int64), generate
+
+
 def _first_equal(_typing: Any, array: Any, index: Any, value: Any) -> Any:
     """Count the items before ``value`` in ``array[index : index + LANES]``, which must exist."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature.args[0], *arguments[:2])
-        element = arguments[2].type
-        items = builder.load(_as_vector(builder, address, element), align=1)
+        items = _load(context, builder, signature.args[0], *arguments[:2])
         wanted = ir.Constant(items.type, ir.Undefined)
         for lane in range(LANES):
             wanted = builder.insert_element(wanted, arguments[2], ir.IntType(32)(lane))
         return _first_true(builder, builder.icmp_unsigned("==", items, wanted))
 
     return types.int64(array, types.int64, array.dtype), generate
+
+
+def _load(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    address = _address(context, builder, array_type, array, index)
+    element = context.get_data_type(array_type.dtype)
+    return builder.load(_as_vector(builder, address, element), align=1)
+
+
+def _first_different(_typing: Any, one: Any, start: Any, other: Any, at: Any) -> Any:
+    """Count the leading equal items among LANES of two arrays, which must have that many."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        ones = _load(context, builder, signature.args[0], *arguments[:2])
+        others = _load(context, builder, signature.args[2], *arguments[2:])
+        return _first_true(builder, builder.icmp_unsigned("!=", ones, others))
+
+    return types.int64(one, types.int64, other, types.int64), generate
+
+
+def _copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    items = _load(context, builder, signature.args[0], *arguments[:2])
+    destination = _address(context, builder, signature.args[2], *arguments[2:4])
+    builder.store(items, _as_vector(builder, destination, items.type.element), align=1)
+    return items
+
+
+def _copy_lanes(_typing: Any, source: Any, start: Any, target: Any, at: Any) -> Any:
+    """Copy LANES items between two arrays, which must have that many."""
+
+    def generate(*arguments: Any) -> None:
+        _copy(*arguments)
+
+    return types.void(source, types.int64, target, types.int64), generate
 
 
 def _copy_while_above(
@@ -62,11 +102,7 @@ def _copy_while_above(
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        int8 = ir.IntType(8)
-        origin = _address(context, builder, signature.args[0], *arguments[:2])
-        destination = _address(context, builder, signature.args[2], *arguments[2:4])
-        items = builder.load(_as_vector(builder, origin, int8), align=1)
-        builder.store(items, _as_vector(builder, destination, int8), align=1)
+        items = _copy(context, builder, signature, arguments)
         floors = ir.Constant(items.type, [floor.literal_value] * LANES)
         return _first_true(builder, builder.icmp_signed("<=", items, floors))
 
@@ -74,5 +110,8 @@ def _copy_while_above(
 
 
 prefetch = intrinsic(_prefetch)
+lowest_bit = intrinsic(_lowest_bit)
 first_equal = intrinsic(_first_equal)
+first_different = intrinsic(_first_different)
+copy_lanes = intrinsic(_copy_lanes)
 copy_while_above = intrinsic(prefer_literal=True)(_copy_while_above)

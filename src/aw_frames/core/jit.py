@@ -1,5 +1,6 @@
 """The one place that says how Numba compiles this package."""
 
+import inspect
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import overload
 
 Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,6 +40,26 @@ def helper(function: Function) -> Function:
     return cast(Function, compile_inline(function))
 
 
-def view_helper(function: Function) -> Function:
-    """Inline a helper before it is typed, as one that returns a view of an array must be."""
+def by_class_of(argument: str, choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """Let kernels call one of like functions, as a named tuple's class says. Only that compiles."""
+    signature = inspect.signature(next(iter(choices.values())))
+    index = list(signature.parameters).index(argument)
+    compiled = {kind: helper(function) for kind, function in choices.items()}
+
+    def call(*arguments: Any) -> Any:
+        return choices[type(arguments[index])](*arguments)
+
+    def choose(*types: Any) -> Any:
+        chosen = compiled[types[index].instance_class]
+        return lambda *arguments: chosen(*arguments)  # noqa: PLW0108 - Numba wants Python code
+
+    overload(call, jit_options=_OPTIONS, strict=False)(choose)
+    return call
+
+
+def pasted(function: Function) -> Function:
+    """Paste a helper into its callers before they are typed.
+
+    This compiles faster where there is one caller, and lets a helper return a view of an array.
+    """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -1,6 +1,7 @@
 """Sequences arranged for a search: pooled, mirrored and unrolled as the query asks."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -203,7 +204,7 @@ def split_spans(spans: Array, parts: int) -> list[Array]:
     """Cut the spans of a unit into parts that cover equal stretches of its text."""
     edges = np.linspace(spans["start"][0], spans["stop"][-1], parts + 1).astype(np.int64)
     pieces = []
-    for start, stop in zip(edges[:-1], edges[1:], strict=True):
+    for start, stop in pairwise(edges):
         first = np.searchsorted(spans["stop"], start, side="right")
         piece = spans[first : np.searchsorted(spans["start"], stop)].copy()
         piece["start"] = np.maximum(piece["start"], start)

@@ -92,7 +92,7 @@ def _fill_leaves(text: Array, sigma: int, positions: Array, shared: Array, leave
 
 @kernel
 def _first_with_prefix(common: Array, lengths: Array, ranks: Array, stack: Array) -> None:
-    """Replace each rank, in rising order, by the first that shares its first ``lengths`` letters."""
+    """Replace each rank, in rising order, by the first that shares ``lengths`` letters with it."""
     height, seen = 0, 0
     for item in range(len(ranks)):
         while seen <= ranks[item]:  # the stack keeps the ranks whose `common` rises

@@ -91,7 +91,7 @@ def _append(data: Array, start: int, stop: int, text: Array, ends: Array, record
 @helper
 def _start_record(data: Array, start: int, stop: int, state: Array, out: Output) -> None:
     state["records"] += 1
-    record = state["records"]
+    record = signed(state["records"])
     out.record_starts[record] = state["letters"]
     start = split = _skip_blanks(data, start, stop)
     while split < stop and not _is_blank(data[split]):

@@ -21,9 +21,10 @@ from aw_frames.core.tally import CHUNK, Tally
 from aw_frames.workers import Workers
 
 _LARGEST_TABLE = 1 << 22
-_POSITIONS_PER_STEP = 1 << 15
+_POSITIONS_PER_STEP = 1 << 14
 _POSITIONS_PER_PASS = 1 << 24
 _MOST_PASSES = 8
+_AHEAD = 24
 
 
 def table_depth(letters: int, sigma: int, rule: Rule, longest_word: int) -> int:
@@ -56,7 +57,7 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
     tables = list(workers.map(partial(_count, text, shape, workers), chunks))
     at_root = slice(shape.base[root_depth], shape.base[root_depth + 1])
     chunk_counts = [table[at_root].copy() for table in tables]
-    counts = tables.pop().astype(position_type(len(text)), copy=False)
+    counts: Array = tables.pop().astype(position_type(len(text)), copy=False)
     while tables:
         counts += tables.pop()
     table = dense.make_table(counts, shape, None)
@@ -72,7 +73,7 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
 
     def descend(positions: Array, edges: Array) -> tuple[Array, int]:
         scratch = new_scratch(text, sigma, int(np.diff(edges).max()), workers.cancelled)
-        hits = new_hits(4 * _POSITIONS_PER_STEP)
+        hits = new_hits(6 * _POSITIONS_PER_STEP)
         while True:
             used, spare = descend_roots(text, (positions, edges), site, rule, scratch, hits, budget)
             if used <= len(hits) or spare < 0:
@@ -195,7 +196,8 @@ def _scatter(
                 offsets[unsigned(kept)] = offset
                 kept += (bitmap[unsigned(index >> 3)] >> (index & 7)) & 1
             for item in range(kept):
-                prefetch(slots, indexes[offsets[unsigned(item + 16)]])
+                prefetch(slots, indexes[offsets[unsigned(item + 2 * _AHEAD)]])
+                prefetch(positions, slots[indexes[offsets[unsigned(item + _AHEAD)]]])
                 index = indexes[offsets[item]]
                 positions[slots[index]] = start + offsets[item]
                 slots[index] += 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames import memory
-from aw_frames.core.jit import Array, helper, kernel, unsigned
+from aw_frames.core.jit import Array, helper, kernel, signed, unsigned
 
 AVOIDED, OVERABUNDANT, ABSENT, EVERY = range(4)
 UNLIMITED = 2**62
@@ -121,20 +121,34 @@ def consider(
     return used + wanted
 
 
+class Scores(NamedTuple):
+    """Hits as columns."""
+
+    unit: Array
+    f: Array
+    expected: Array
+    std: Array
+    offsets: Array  # of the words, end to end
+
+
 @kernel
-def fill_scores(hits: Array, f: Array, expected: Array, std: Array) -> None:
-    """Write the three numbers of every hit into columns."""
+def _fill_scores(hits: Array, columns: Scores) -> None:
+    letters = signed(0)
     for row in range(len(hits)):
         hit = hits[row]
-        f[row] = hit["f"]
-        expected[row] = expectation(hit["f_prefix"], hit["f_suffix"], hit["f_infix"])
-        std[row] = deviation(hit["f"], expected[row])
+        expected = expectation(hit["f_prefix"], hit["f_suffix"], hit["f_infix"])
+        letters += hit["length"]
+        columns.unit[row], columns.f[row], columns.expected[row] = hit["unit"], hit["f"], expected
+        columns.std[row], columns.offsets[row + 1] = deviation(hit["f"], expected), letters
 
 
-def scores(hits: Array) -> tuple[Array, Array, Array]:
-    """Return the columns f, E and std."""
-    columns = np.empty(len(hits), np.int64), np.empty(len(hits)), np.empty(len(hits))
-    fill_scores(hits, *columns)
+def scores(hits: Array) -> Scores:
+    """Unpack hits in one pass."""
+    rows, offsets = len(hits), np.empty(len(hits) + 1, np.int64)
+    offsets[0] = 0
+    integers = np.empty(rows, np.int64), np.empty(rows, np.int64)
+    columns = Scores(*integers, np.empty(rows), np.empty(rows), offsets)
+    _fill_scores(hits, columns)
     return columns
 
 
@@ -144,4 +158,4 @@ def most_extreme_first(hits: Array) -> Array:
     Every route emits the words of one length and left letter in order, so a stable sort
     need not compare words.
     """
-    return np.lexsort((hits["left"], hits["length"], -np.abs(scores(hits)[2]), hits["unit"]))
+    return np.lexsort((hits["left"], hits["length"], -np.abs(scores(hits).std), hits["unit"]))

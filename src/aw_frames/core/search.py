@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core import dense, intervals, pruned, splitting
-from aw_frames.core.counting import Shape, make_shape, new_indexes
+from aw_frames.core.counting import Shape, indexes_for, make_shape
 from aw_frames.core.jit import Array
 from aw_frames.core.layout import Layout, Sequences, lay_out
 from aw_frames.core.scoring import EVERY, Rule, new_hits
@@ -106,13 +106,13 @@ class Search:
         # A count table yields the reverse strand for free; the other routes need it written out.
         layout = lay_out(run, rule.longest, None if route is Route.DENSE else self.complement)
         if route is Route.SUFFIX_ARRAY:
-            for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest):
+            for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest).tolist():
                 yield self._by_suffix_array(layout, number)
         elif sizes[0] <= SHORT_UNIT and (route is Route.PRUNED or self._has_small_table(run)):
             yield from self._in_short_units(layout, route)
             self.workers.advance(sizes.sum())
         elif route is Route.DENSE:
-            for number in np.flatnonzero(sizes):
+            for number in np.flatnonzero(sizes).tolist():
                 tally = Tally(self.shape(run.sigma), self.workers.threads)
                 tally.add_unit(_single(layout, number), self.workers)
                 self.workers.advance(sizes[number])
@@ -155,7 +155,8 @@ class Search:
     ) -> Callable[[int, Array], tuple[int, int, int]]:
         rule = self.rule
         if route is Route.DENSE:
-            shape, indexes = self.shape(layout.sigma), new_indexes()
+            shape = self.shape(layout.sigma)
+            indexes = indexes_for(shape)
             table = dense.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
             return lambda unit, hits: dense.search_short_units(
                 layout, unit, table, indexes, rule, hits

@@ -2,36 +2,56 @@
 
 import numpy as np
 
+from aw_frames.core.intrinsics import LANES, copy_lanes, prefetch
 from aw_frames.core.jit import Array, kernel, signed, unsigned
 
+_AHEAD = 16
 
-def spell(hits: Array, codes: Array, symbols: Array) -> tuple[Array, Array]:
-    """Return the words end to end, each code replaced by its symbol, and their offsets."""
-    offsets = np.zeros(len(hits) + 1, np.int64)
-    np.cumsum(hits["length"], out=offsets[1:])
-    spelled = np.empty(offsets[-1], symbols.dtype)
-    _spell(hits, codes, symbols, spelled)
-    return spelled, offsets
+
+def spell(hits: Array, size: int, codes: Array, symbols: Array) -> Array:
+    """Return the words, ``size`` letters in all, end to end and as symbols."""
+    if len(symbols) > np.iinfo(codes.dtype).max:  # a count table has no codes to point into
+        codes = codes.astype(np.int32)
+    words = np.empty(size + LANES, codes.dtype)
+    _write_codes(hits, codes, len(symbols), words)
+    spelled = np.empty(size, symbols.dtype)
+    _translate(words, symbols, spelled)
+    return spelled
 
 
 @kernel
-def _spell(hits: Array, codes: Array, symbols: Array, spelled: Array) -> None:
-    start, sigma = signed(0), unsigned(len(symbols))
+def _write_codes(hits: Array, codes: Array, sigma: int, words: Array) -> None:
+    start = signed(0)
     for row in range(len(hits)):
         hit = hits[row]
         infix, last = hit["infix"], hit["length"] - 1
-        spelled[unsigned(start)] = symbols[unsigned(hit["left"])]
-        if infix >= 0:
+        prefetch(codes, hits[unsigned(min(row + _AHEAD, len(hits) - 1))]["infix"])
+        if infix < 0:
+            digits = ~infix
             for index in range(1, last):
-                code = codes[unsigned(infix + index - 1)]
-                spelled[unsigned(start + index)] = symbols[unsigned(code)]
+                digits, code = (digits >> 2, digits & 3) if sigma == 4 else divmod(digits, sigma)
+                words[unsigned(start + last - index)] = code
+        elif infix + last + LANES <= len(codes):  # the next word overwrites what is too much
+            copy_lanes(codes, infix, words, start + 1)
+            for index in range(LANES, last - 1, LANES):
+                copy_lanes(codes, infix + index, words, start + 1 + index)
         else:
-            digits = unsigned(~infix)
-            for index in range(1, last):
-                spelled[unsigned(start + last - index)] = symbols[digits % sigma]
-                digits //= sigma
-        spelled[unsigned(start + last)] = symbols[unsigned(hit["right"])]
+            for index in range(last - 1):
+                words[unsigned(start + 1 + index)] = codes[unsigned(infix + index)]
+        words[unsigned(start)], words[unsigned(start + last)] = hit["left"], hit["right"]
         start += last + 1
+
+
+@kernel
+def _translate(codes: Array, symbols: Array, spelled: Array) -> None:
+    if len(symbols) == 4:  # a choice among four vectorises; a look-up does not
+        a, c, g, t = symbols[0], symbols[1], symbols[2], symbols[3]
+        for index in range(len(spelled)):
+            code = codes[index]
+            spelled[index] = (a if code == 0 else c) if code < 2 else (g if code == 2 else t)
+    else:
+        for index in range(len(spelled)):
+            spelled[index] = symbols[unsigned(codes[index])]
 
 
 def palindromes(spelled: Array, offsets: Array, complement: Array) -> Array:

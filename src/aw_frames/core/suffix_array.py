@@ -39,7 +39,7 @@ def _sweep(function: Callable[..., Any], size: int, workers: Workers, *arrays: A
 
 def suffix_array(text: Array, letters: int, workers: Workers) -> Array:
     """Sort the suffixes of a text whose codes are below ``letters``."""
-    order = np.empty(len(text), index_type(len(text)))
+    order: Array = np.empty(len(text), index_type(len(text)))
     _sort(text, letters, order, workers)
     return order
 
@@ -95,7 +95,7 @@ def _count_letters(start: int, stop: int, _: int, text: Array, counts: Array) ->
 
 @kernel
 def _find_valleys(start: int, stop: int, state: int, text: Array, valleys: Array) -> int:
-    """Fill ``valleys`` from its end. The state is twice their number, plus 1 after a small suffix."""
+    """Fill ``valleys`` from its end. The state is twice their number, +1 after a small suffix."""
     count, small = state >> 1, state & 1
     for step in range(start, stop):
         position = len(text) - 1 - step
@@ -172,7 +172,7 @@ def _note_lengths(start: int, stop: int, _: int, valleys: Array, lengths: Array)
 def _name_substrings(
     start: int, stop: int, name: int, text: Array, valleys: Array, names: Array, last: Array
 ) -> int:
-    """Replace each valley's length by the rank, from 1, of its substring among the distinct ones."""
+    """Replace each valley's length by the rank, from 1, of its substring among distinct ones."""
     previous, previous_length = last[0], last[1]
     for rank in range(start, stop):
         ahead = valleys[unsigned(min(rank + _AHEAD, len(valleys) - 1))]

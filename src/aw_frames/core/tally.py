@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aw_frames import memory
-from aw_frames.core.counting import Shape, add_prefixes, count_spans, new_indexes
+from aw_frames.core.counting import Shape, add_prefixes, count_spans, indexes_for
 from aw_frames.core.jit import Array
 from aw_frames.core.layout import Layout, split_spans
 from aw_frames.core.scoring import UNLIMITED
@@ -48,7 +48,7 @@ class Tally:
         """Count the words that start in the spans."""
         table = self._borrow(int((spans["stop"] - spans["start"]).sum()))
         try:
-            count_spans(text, spans, self.shape, table, new_indexes())
+            count_spans(text, spans, self.shape, table, indexes_for(self.shape))
         finally:
             self._idle.put(table)
 

@@ -59,7 +59,9 @@ def _views(data: Array, place: Place) -> Iterator[Piece]:
 
 
 def _joined(head: Rows, pieces: Iterator[Piece], limit: float) -> Rows | LongRow:
-    data, starts, places = bytearray(), [], []
+    data = bytearray()
+    starts: list[int] = []
+    places: list[Place] = []
 
     def place(_: int, position: int) -> str:
         piece = bisect_right(starts, max(position, 0)) - 1

@@ -1,7 +1,6 @@
 """Start a query: settle the columns, the alphabet and the schema, then stream the batches."""
 
 import math
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -26,6 +25,7 @@ from aw_frames.engine.pooled import Pools
 from aw_frames.io.fasta import whole_records
 from aw_frames.options import Query
 from aw_frames.progress import Progress
+from aw_frames.warning import warn
 from aw_frames.workers import Workers
 
 
@@ -123,8 +123,8 @@ def _sample(rows: Iterator[Rows], sample: Sample, keep: Callable[[Rows], None]) 
     return sample
 
 
-def batches_of(prepared: Prepared, *, warn: bool = True) -> Batches:
-    """Do the work. Closing the iterator stops its threads."""
+def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
+    """Do the work, on the whole input or a partition. Closing the iterator stops its threads."""
     analysis, is_empty = prepared.analysis, True
     with analysis.workers as workers:
         if analysis.query.is_pooled:
@@ -136,7 +136,7 @@ def batches_of(prepared: Prepared, *, warn: bool = True) -> Batches:
         for batch in in_order(jobs, workers):
             is_empty = False
             yield batch
-    if is_empty and warn:
+    if is_empty and is_whole:
         _warn_if_too_short(analysis)
 
 
@@ -154,9 +154,8 @@ def _warn_if_too_short(analysis: Analysis) -> None:
         cause, remedy = f"of length {rule.shortest}", "use a smaller k"
     else:
         return
-    warnings.warn(
+    warn(
         f"no {unit} is long enough to give any word {cause}: the longest has {largest:,}; {remedy}",
-        stacklevel=2,
     )
 
 

@@ -57,7 +57,7 @@ def _part(batch: pa.RecordBatch, file: str, rows: int) -> Part:
 
 
 def _seekable(file: OpenFile) -> Any:
-    """These formats are read from their end, so a pipe or an archive must be held."""
+    """Hold a pipe or an archive in memory, since these formats are read from their end."""
     if file.path.is_file():
         opened = pa.OSFile(str(file.path))
         if opened.read(4) in (b"PAR1", b"ARRO"):

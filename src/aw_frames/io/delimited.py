@@ -2,7 +2,6 @@
 
 import csv
 import re
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
@@ -16,6 +15,7 @@ from aw_frames.arrow.source import Part, Source
 from aw_frames.columns import SEQUENCE_NAMES
 from aw_frames.io.formats import OpenFile
 from aw_frames.io.streams import Blocks, decode_text
+from aw_frames.warning import warn
 
 _SEPARATORS = "\t,;|"
 _LINES_TO_SNIFF = 30
@@ -133,7 +133,7 @@ def _parts(
         columns = [from_strings(column) for column in zip(*cells, strict=True)]
         yield _part(pa.RecordBatch.from_arrays(columns, chosen), lines, file)
     if is_empty:
-        warnings.warn(f"{file} is empty: it has no rows below its header", stacklevel=2)
+        warn(f"{file} is empty: it has no rows below its header")
 
 
 def _part(batch: pa.RecordBatch, lines: list[int], file: str) -> Part:

@@ -7,10 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
-import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import as_type, from_bytes, from_strings
+from aw_frames.arrow.buffers import as_type, repeated
 from aw_frames.arrow.source import Part, Source
 from aw_frames.columns import choose_columns
 from aw_frames.io.fasta import SCHEMA, Paths
@@ -31,7 +30,7 @@ Constants = dict[str, str | None]  # columns with one value for a whole file
 
 
 def file_source(paths: Paths, query: Query) -> Source:
-    """Open the input of a verb. Several files, or a query that names it, add the ``file`` column."""
+    """Open a verb's input. Several files, or a query that names it, add the ``file`` column."""
     files, are_several = list_files(paths)
     wants_file = FILE in (*(query.by or ()), *(query.keep or ()))
     return _joined(files, query, are_several, adds_file=are_several or wants_file)
@@ -151,23 +150,17 @@ def _conformed(
         columns = []
         for field in fields:
             if field.name in constants:
-                columns.append(_repeated(constants[field.name], len(part.batch)))
+                columns.append(repeated(constants[field.name], len(part.batch)))
                 continue
             try:
                 columns.append(as_type(part.batch[own[field.name]], field.type))
             except pa.ArrowException as error:
                 raise ValueError(
-                    f"{path}: column {field.name!r} is not {field.type} as in the first file ({error})"
+                    f"{path}: column {field.name!r} is not {field.type} "
+                    f"as in the first file ({error})"
                 ) from None
         yield part._replace(batch=pa.RecordBatch.from_arrays(columns, [f.name for f in fields]))
 
 
 def _has_no_rows(source: Source) -> bool:
     return next(source.read(["id"]), None) is None
-
-
-def _repeated(value: str | None, rows: int) -> pa.Array:
-    if value is None:
-        return pa.nulls(rows, pa.large_string())
-    data = from_strings([value]).buffers()[2].to_pybytes()
-    return from_bytes(data * rows, np.arange(rows + 1) * len(data), pa.large_string())

@@ -18,8 +18,8 @@ _FOREIGN = {
     rb"@(HD|SQ|RG|PG)\t[A-Z]{2}:": "a SAM file; convert it with samtools fasta",
     rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S": f"a GenBank file; {_CONVERT}",
     rb"\s*ID   \S": f"an EMBL or UniProt flat file; {_CONVERT}",
-    rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; the download probably failed",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or an Office file; unpack it, or save it as CSV",
+    rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; download it again",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip or Office file; unpack it, or save it as CSV",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
     rb"%PDF-|\{\\rtf": "a PDF or RTF document; save it as plain text",
     rb"##(fileformat=VCF|gff-version)": "a VCF or GFF file, which holds no sequences to analyse",
@@ -29,7 +29,8 @@ _FOREIGN = {
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|$)")
 _SEQUENCE_LINE = re.compile(rb"[A-Za-z0-9*?.\- \t]*")
 _LOOKS_LIKE_SEQUENCE = re.compile(
-    rb"(?i:[\d\s]*[ACGTUN-]{3}[ACGTUN\s\d-]*)|[A-Z*-]{10,}|[a-z*-]{25,}|[\d\s]*([A-Z]{10} ?){2,}[A-Z]*"
+    rb"(?i:[\d\s]*[ACGTUN-]{3}[ACGTUN\s\d-]*)|[A-Z*-]{10,}|[a-z*-]{25,}"
+    rb"|[\d\s]*([A-Z]{10} ?){2,}[A-Z]*"
 )
 _FASTQ_RECORD = re.compile(rb"@[^\r\n]*[\r\n]+[A-Za-z.\-\r\n]*\+")
 
@@ -125,7 +126,7 @@ def _refuse_sequence_in_title(title: dict[int, bytes], path: Path) -> None:
 
 
 def _refuse_prose(lines: list[bytes], path: Path) -> None:
-    """A sequence has one case or long stretches; a title or a sentence has neither."""
+    """Refuse a title or a sentence, which has neither one case nor long stretches of letters."""
     words = re.findall(rb"[A-Za-z]+", lines[0])
     if not words or _LOOKS_LIKE_SEQUENCE.fullmatch(lines[0]) or max(map(len, words)) >= 20:
         return

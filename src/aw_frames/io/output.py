@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +13,7 @@ import pyarrow as pa
 from aw_frames.arrow.buffers import without_views
 from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.io.text import write_csv, write_tsv
+from aw_frames.libraries import is_instance
 
 Writer = Callable[[pa.RecordBatchReader, BinaryIO], None]
 
@@ -43,11 +43,11 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
     """Stream any result table."""
     if isinstance(data, pa.RecordBatchReader):
         return data
-    if isinstance(data, getattr(sys.modules.get("polars"), "LazyFrame", ())):
+    if is_instance(data, "polars", "LazyFrame"):
         from aw_frames.accessors.polars import lazy_reader
 
         return lazy_reader(data)
-    if isinstance(data, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+    if is_instance(data, "pandas", "DataFrame"):
         table = pa.Table.from_pandas(data)
         query = (
             {METADATA_KEY: json.dumps(data.attrs[METADATA_KEY])}

@@ -1,6 +1,5 @@
 """The records of a FASTA or FASTQ file, as parts of a table."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
@@ -11,9 +10,11 @@ import pyarrow as pa
 from aw_frames.arrow.buffers import Array, from_bytes, from_strings
 from aw_frames.arrow.source import Part, shifted
 from aw_frames.core import parsing
+from aw_frames.core.intrinsics import LANES
 from aw_frames.io.fasta import SCHEMA
 from aw_frames.io.formats import OpenFile, stem_of
 from aw_frames.io.streams import decode_text
+from aw_frames.warning import warn
 
 _FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
 _FAULTS = {
@@ -21,7 +22,7 @@ _FAULTS = {
     parsing.HEADER_INSIDE_LINE: (
         "'>' inside a sequence line; if files were joined, add the missing line end before it"
     ),
-    parsing.HEADER_AFTER_BARE: "a header follows a sequence that has none; give that one a '>' line",
+    parsing.HEADER_AFTER_BARE: "a header follows a sequence that has none; give it a '>' line",
     parsing.NOT_TEXT: "a character that no sequence has; remove it, or check the file for damage",
     parsing.NO_QUALITY: "the FASTQ record before this line is cut short: it has no '+' line",
     parsing.QUALITY_TOO_LONG: (
@@ -60,7 +61,7 @@ def _scanned(file: OpenFile) -> Iterator[tuple[parsing.Output, Array, int, bool]
         data, is_last = rest + (block or b""), block is None
         if len(data) + 2 > len(out.line_ends):
             out = parsing.new_output(len(data) + len(data) // 8)
-        out = out._replace(letters=np.empty(len(data) + parsing.LANES, np.uint8))
+        out = out._replace(letters=np.empty(len(data) + LANES, np.uint8))
         rest = data[parsing.scan(np.frombuffer(data, np.uint8), is_last, states, out) :]
         fault = _FAULTS.get(state["fault"])
         is_whole = state["mode"] == parsing.BETWEEN_RECORDS or (
@@ -110,4 +111,4 @@ def read_records(file: OpenFile) -> Iterator[Part]:
         open_letters = int(offsets[-1] - offsets[-2]) + (0 if count else open_letters)
         is_open = is_open or count > 0
     if not is_open:
-        warnings.warn(f"{file.name} is empty: it has no sequences", stacklevel=2)
+        warn(f"{file.name} is empty: it has no sequences")

@@ -82,7 +82,8 @@ def _damaged(path: Path, kind: str, cause: object) -> ValueError:
 
 def _members(blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Path) -> Blocks:
     """Decode one member after another. The standard readers ignore damage between members."""
-    decoder, output = None, bytearray()
+    decoder: Any = None
+    output = bytearray()
     pieces = (
         block[start : start + _COMPRESSED_BLOCK]
         for block in blocks
@@ -109,7 +110,7 @@ def _members(blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Pa
 
 
 def _checked_for_bgzf_end(blocks: Blocks, path: Path) -> Blocks:
-    """A BGZF file that is cut between two blocks is valid gzip; only its missing end tells."""
+    """Require the closing block: cut between two blocks, a BGZF file is still valid gzip."""
     tail = b""
     for block in blocks:
         tail = (tail + block[-2 * HEAD :])[-2 * HEAD :]

@@ -88,7 +88,8 @@ def _width(text: str) -> int:
 
 def write_table(reader: pa.RecordBatchReader, terminal: TextIO, most_rows: int = 1000) -> None:
     """Print the first rows in aligned columns, and the number of all."""
-    names, rows, total = reader.schema.names, [], 0
+    rows: list[list[str]] = []
+    names, total = reader.schema.names, 0
     for batch in reader:
         values = (column.to_pylist() for column in batch[: most_rows - len(rows)].columns)
         rows += [list(map(_shown, names, row)) for row in zip(*values, strict=True)]

@@ -1,0 +1,230 @@
+"""The pruned route's descent for four letters, whose table of contexts is a fixed 5 by 5.
+
+In a repeat, few occurrences leave the common path at each step. Sorting a group once by how far
+its members follow that path lets the next steps look only at those that leave.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames.core.intrinsics import LANES, first_different, lowest_bit, prefetch
+from aw_frames.core.jit import Array, helper, signed, unsigned
+from aw_frames.core.layout import letter_at
+from aw_frames.core.scoring import Rule, consider, is_balanced
+
+SIGMA = 4
+_SIDE = SIGMA + 1
+_SHORTEST_PATH, _LONGEST_PATH = 4, 4 * LANES
+_FEWEST_TO_SORT = 16
+_STEPS_PER_INFIX, _STEPS_TO_SORT = 4, 3
+_AHEAD = 24
+_UNSORTED, _WORTH_SORTING = -1, -2
+
+# The occurrences positions[start:stop] of an infix of `depth` letters. Below the depth
+# `sorted_to`, those that leave the common path next come first, and `lefts` counts all of
+# them by left letter.
+_GROUP = np.dtype(
+    [(name, np.int64) for name in ("start", "stop", "depth", "sorted_to")]
+    + [("lefts", np.int64, (_SIDE,))]
+)
+
+
+class Scratch(NamedTuple):
+    """Space that one thread reuses from infix to infix and from row to row."""
+
+    spare: Array
+    keys: Array  # by occurrence: what it is being sorted by
+    slots: Array  # by key: where the next occurrence goes
+    pending: Array
+    table: Array  # by right and left letter
+    f_prefix: Array
+    f_suffix: Array
+    path: Array
+    cancelled: Array
+
+
+def new_scratch(spare: Array, cancelled: Array) -> Scratch:
+    """Allocate space for groups as large as ``spare``."""
+    return Scratch(
+        spare=spare,
+        keys=np.empty(len(spare), np.uint8),
+        slots=np.empty(_LONGEST_PATH + 1, np.int64),
+        pending=np.empty(len(spare) // 2 + 2, _GROUP),
+        table=np.empty(_SIDE * _SIDE, np.int64),
+        f_prefix=np.empty(_SIDE, np.int64),
+        f_suffix=np.empty(_SIDE, np.int64),
+        path=np.zeros(_LONGEST_PATH, np.uint8),
+        cancelled=cancelled,
+    )
+
+
+@helper
+def _place_by_key(group: Array, count: int, scratch: Scratch) -> None:
+    """Move the occurrences in ``spare`` to the slots of their keys."""
+    for index in range(count):
+        key = scratch.keys[index]
+        group[unsigned(scratch.slots[key])] = scratch.spare[index]
+        scratch.slots[key] += 1
+
+
+@helper
+def _agreement(text: Array, start: int, path: Array, length: int) -> int:
+    """Return how many of the first ``length`` letters of a path the text has at ``start``."""
+    same = signed(0)
+    while same < length and start + same + LANES <= len(text):
+        more = first_different(text, start + same, path, same)
+        if more < LANES:
+            return min(same + more, length)
+        same += LANES
+    while same < length and letter_at(text, start + same, SIGMA) == path[same]:
+        same += 1
+    return min(same, length)
+
+
+@helper
+def _sort_along_path(text: Array, group: Array, depth: int, scratch: Scratch) -> int:
+    """Let three members vote on a path, sort by agreement with it, and return the largest."""
+    path, slots, length = scratch.path, scratch.slots, signed(0)
+    while length < min(_LONGEST_PATH, len(group)):
+        first = letter_at(text, group[0] + depth + length, SIGMA)
+        middle = letter_at(text, group[len(group) // 2] + depth + length, SIGMA)
+        last = letter_at(text, group[len(group) - 1] + depth + length, SIGMA)
+        path[length] = first if first == last else middle
+        if path[length] == SIGMA:
+            break
+        length += 1
+    for key in range(length + 1):
+        slots[key] = 0
+    for index in range(len(group)):
+        ahead = group[unsigned(min(index + _AHEAD, len(group) - 1))] + depth
+        prefetch(text, ahead)
+        prefetch(text, ahead + 2 * LANES)
+        key = _agreement(text, group[index] + depth, path, length)
+        scratch.spare[index], scratch.keys[index] = group[index], key
+        slots[unsigned(key)] += 1
+    start, largest = signed(0), signed(0)
+    for key in range(length + 1):
+        largest = key if slots[key] else largest
+        slots[key], start = start, start + slots[key]
+    _place_by_key(group, len(group), scratch)
+    return largest
+
+
+@helper
+def _fill_table(text: Array, group: Array, depth: int, usual: int, scratch: Scratch) -> int:
+    """Count occurrences up to the first that goes on with ``usual``; return their number."""
+    for cell in range(_SIDE * _SIDE):
+        scratch.table[cell] = 0
+    for index in range(len(group)):
+        prefetch(text, group[unsigned(min(index + _AHEAD, len(group) - 1))] + depth // 2)
+        right = letter_at(text, group[index] + depth, SIGMA)
+        if right == usual:
+            return index
+        scratch.spare[index], scratch.keys[index] = group[index], right
+        scratch.table[unsigned(right * _SIDE + letter_at(text, group[index] - 1, SIGMA))] += 1
+    return len(group)
+
+
+@helper
+def _sum_margins(scratch: Scratch) -> None:
+    for letter in range(_SIDE):
+        f_prefix, f_suffix = signed(0), signed(0)
+        for other in range(_SIDE):
+            f_prefix += scratch.table[other * _SIDE + letter]
+            f_suffix += scratch.table[letter * _SIDE + other]
+        scratch.f_prefix[letter], scratch.f_suffix[letter] = f_prefix, f_suffix
+
+
+@helper
+def _score(
+    scratch: Scratch, rule: Rule, site: tuple[int, int, int, int], hits: Array, used: int
+) -> int:
+    unit, depth, position, f_infix = site
+    lefts, cells = signed(0), signed(0)
+    for letter in range(SIGMA):  # as bit sets, since branches here could not be predicted
+        lefts |= (scratch.f_prefix[letter] >= rule.least_margin) << letter
+        cells |= (scratch.f_suffix[letter] >= rule.least_margin) << (SIGMA * letter)
+    cells *= lefts
+    while cells:
+        right, left = lowest_bit(cells) >> 2, lowest_bit(cells) & 3
+        cells &= cells - 1
+        f_prefix, f_suffix = scratch.f_prefix[left], scratch.f_suffix[right]
+        counts = (scratch.table[right * _SIDE + left], f_prefix, f_suffix, f_infix)
+        used = consider(rule, (unit, depth + 2, position, left, right), counts, hits, used)
+    return used
+
+
+@helper
+def _add_usual(entry: Array, usual: int, staying: int, scratch: Scratch) -> None:
+    """Count those that stay on the path, as all less those that leave."""
+    scratch.f_suffix[usual] = staying
+    for left in range(_SIDE):
+        scratch.table[usual * _SIDE + left] = entry["lefts"][left] - scratch.f_prefix[left]
+        scratch.f_prefix[left] = entry["lefts"][left]
+
+
+@helper
+def _push_children(
+    parent: tuple[int, int, int, int, int], rule: Rule, scratch: Scratch, height: int
+) -> int:
+    """Push the extensions that may have hits, backwards, so that they are visited in order."""
+    start, total, depth, usual, sorted_to = parent
+    for step in range(SIGMA):
+        right = SIGMA - 1 - step
+        child, size, largest_prefix = scratch.pending[unsigned(height)], scratch.f_suffix[right], 0
+        for left in range(SIGMA):
+            largest_prefix = max(largest_prefix, scratch.table[right * _SIDE + left])
+        stop = start + (total if right == usual else scratch.slots[right])
+        child["start"], child["stop"], child["depth"] = stop - size, stop, depth + 1
+        child["sorted_to"] = _UNSORTED
+        if size >= _FEWEST_TO_SORT and 4 * size >= 3 * total:
+            is_sorted = right == usual and depth + 1 < sorted_to
+            child["sorted_to"] = sorted_to if is_sorted else _WORTH_SORTING
+            for left in range(_SIDE):
+                child["lefts"][left] = scratch.table[right * _SIDE + left]
+        height += (size > 1) & is_balanced(rule, largest_prefix, size)
+    return height
+
+
+def descend(
+    text: Array,
+    positions: Array,
+    site: tuple[int, int, int, int, int],
+    rule: Rule,
+    scratch: Scratch,
+    hits: Array,
+    progress: tuple[int, int],
+) -> tuple[int, int]:
+    """Score the infix at ``positions`` and its extensions; return the hits and the budget left."""
+    _, unit, origin, depth, deepest = site
+    used, budget = progress
+    pending, height = scratch.pending, signed(1)
+    root = pending[0]
+    root["start"], root["stop"], root["depth"] = 0, len(positions), depth
+    root["sorted_to"] = _UNSORTED
+    while height and budget >= 0 and not scratch.cancelled[0]:
+        height -= 1
+        entry = pending[unsigned(height)]
+        start, depth, sorted_to = entry["start"], entry["depth"], entry["sorted_to"]
+        group = positions[start : entry["stop"]]
+        if sorted_to == _WORTH_SORTING and depth + _SHORTEST_PATH <= deepest:
+            sorted_to = depth + _sort_along_path(text, group, depth, scratch)
+            budget -= _STEPS_TO_SORT * len(group)
+        usual = signed(text[group[len(group) - 1] + depth]) if depth < sorted_to else -1
+        leaving = _fill_table(text, group, depth, usual, scratch)
+        budget -= leaving + _STEPS_PER_INFIX
+        _sum_margins(scratch)
+        slot, largest_child = signed(0), len(group) - leaving
+        for right in range(_SIDE):
+            scratch.slots[right], slot = slot, slot + scratch.f_suffix[right]
+            largest_child = max(largest_child, scratch.f_suffix[right])
+        if usual >= 0:
+            _add_usual(entry, usual, len(group) - leaving, scratch)
+        if largest_child > 1 and depth < deepest:
+            _place_by_key(group, leaving, scratch)
+            parent = (start, len(group), depth, usual, sorted_to)
+            height = _push_children(parent, rule, scratch, height)
+        if depth + 2 >= rule.shortest and largest_child < len(group):  # or else f = E throughout
+            used = _score(scratch, rule, (unit, depth, origin + group[0], len(group)), hits, used)
+    return used, budget

@@ -1,0 +1,160 @@
+"""Streams, threads, processes and memory."""
+
+import gc
+import os
+import pickle
+import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from support import EXAMPLE, on_linux, random_letters, run_python
+
+import aw_frames as aw
+from aw_frames import memory
+from aw_frames.arrow.batches import BYTES_PER_BATCH, ROWS_PER_BATCH
+from aw_frames.core.counting import make_shape
+from aw_frames.core.layout import one_span
+from aw_frames.core.tally import Tally
+
+
+def own_threads():
+    return {thread for thread in threading.enumerate() if thread.name.startswith("aw_frames")}
+
+
+def test_batches_are_bounded_in_rows_and_in_bytes(ecoli):
+    assert max(map(len, aw.score(ecoli, k=9))) == ROWS_PER_BATCH
+    sizes = [batch.nbytes for batch in aw.minimal_absent("C" + "A" * 9000 + "C", sort=False)]
+    assert (sum(sizes) > 9000**2 / 2, max(sizes) <= BYTES_PER_BATCH) == (True, True)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_input_is_read_only_a_little_ahead(threads):
+    batch, read = pa.record_batch({"sequence": [EXAMPLE * 100]}), []
+    endless = (read.append(None) or batch for _ in range(10_000))
+    source = pa.RecordBatchReader.from_batches(batch.schema, endless)
+    aw.avoided(source, k=3, rho=-1, threads=threads).read_next_batch()
+    assert len(read) < 2000
+
+
+def test_a_dropped_reader_stops_its_threads(ecoli):
+    before = own_threads()
+    reader = aw.minimal_absent(ecoli, sort=False, threads=2)
+    reader.read_next_batch()
+    started = own_threads() - before
+    del reader
+    gc.collect()
+    for thread in started:
+        thread.join(30)
+    assert started
+    assert not any(thread.is_alive() for thread in started)
+
+
+def test_threads_change_nothing_not_even_the_unsorted_order(ecoli):
+    genome = ecoli["sequence"][0].as_py()
+    rows = [genome[:2_500_000], *(genome[at : at + 9000] for at in range(0, 3_000_000, 9000))]
+    for options in ({"k": 7}, {}, {"pool": True}, {"k": 5, "pool": True}):
+        one, three = (aw.avoided(rows, rho=-2.5, sort=False, threads=n, **options) for n in (1, 3))
+        assert one.read_all().equals(three.read_all())
+
+
+def test_calls_from_several_threads(random):
+    rows = [random_letters(random, "ACGT", 3000) for _ in range(16)]
+
+    def words(row):
+        return aw.avoided(row, rho=-1).read_all()
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(words, rows)) == list(map(words, rows))
+
+
+@on_linux
+def test_calls_after_a_fork():
+    code = f"""
+import multiprocessing, aw_frames as aw
+def count(_):
+    return len(aw.avoided(["{EXAMPLE}"] * 3, k=3, rho=-0.4, threads=2).read_all())
+half_read = aw.score("{EXAMPLE}", k=9, threads=2)
+half_read.read_next_batch()
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(count(0), pool.map(count, range(2)))
+"""
+    assert run_python(code, timeout=300) == "21 [21, 21]\n"
+
+
+@on_linux
+def test_an_install_with_no_writable_cache(tmp_path):
+    package = tmp_path / "aw_frames"
+    shutil.copytree(Path(aw.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "core" / "__pycache__").touch()  # a file in the way stops root too
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), os.devnull)
+    code = f"import aw_frames as aw; print(aw.__file__, len(aw.score('{EXAMPLE}', k=3).read_all()))"
+    output = run_python(code, cwd=tmp_path, env={**os.environ, **nowhere})
+    assert output.split() == [str(package / "__init__.py"), "64"]
+
+
+def test_counts_past_32_bits():
+    shape = make_shape(4, 3, 1)
+    tally = Tally(shape)
+    tally.add_spans(np.zeros(1026, np.uint8), one_span(0, 1024))
+    for _ in range(23):
+        tally.add_tally(pickle.loads(pickle.dumps(tally)))
+    tally.add_spans(np.zeros(3, np.uint8), one_span(0, 1))
+    assert tally.finish()[shape.base[1:4]].tolist() == [2**33 + 1] * 3
+
+
+@on_linux
+def test_work_that_cannot_fit_is_refused_under_a_memory_cap():
+    code = """
+import re, resource, pathlib, pandas as pd, aw_frames as aw
+quadratic, huge = "C" + "A" * 60_000 + "C", "A" * 60_000_000 + "CAC"
+aw.minimal_absent(quadratic[-2000:] + quadratic[:2000], threads=1).read_all()
+used = int(re.search(r"VmData:\\s+(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]) * 1024
+resource.setrlimit(resource.RLIMIT_DATA, (used + 500_000_000, -1))
+for work in (
+    lambda: aw.minimal_absent(quadratic, threads=1).read_all(),
+    lambda: pd.Series([quadratic]).aw.minimal_absent(sort=False, threads=1),
+    lambda: aw.minimal_absent(huge, sort=False, threads=1).read_all(),
+    lambda: aw.score("ACGT", k=14, threads=1).read_all(),
+):
+    try:
+        work()
+    except MemoryError as error:
+        print(error)
+print(sum(map(len, aw.minimal_absent(quadratic[:30_000] + "C", sort=False, threads=1))))
+"""
+    *refusals, streamed = run_python(code).splitlines()
+    assert len(refusals) == 4
+    assert all("needs about" in line and "is free; use" in line for line in refusals), refusals
+    assert int(streamed) >= 30_000
+
+
+@pytest.mark.parametrize(
+    ("controller", "files"),
+    [
+        ("", ("memory.max", "memory.current", "inactive_file")),
+        ("memory", ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")),
+    ],
+)
+def test_a_containers_limit_counts(tmp_path, monkeypatch, controller, files):
+    group = tmp_path / controller / "pod"
+    (group / "job").mkdir(parents=True)
+    (group / "job" / files[0]).write_text("max\n")
+    (group / files[0]).write_text("300000000\n")
+    (group / files[1]).write_text("200000000\n")
+    (group / "memory.stat").write_text(f"anon 5\n{files[2]} 50000000\n")
+    (tmp_path / "own").write_text(f"3:cpu:/other\n0:{controller}:/pod/job\n")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    with pytest.raises(MemoryError, match=r"needs about 89\.5 MB of memory, but 82\.9 MB is free"):
+        aw.score("ACGT", k=12).read_all()
+
+
+def test_progress(capsys, ecoli):
+    aw.avoided(ecoli, rho=-10, progress=False).read_all()
+    assert capsys.readouterr().err == ""
+    aw.avoided(ecoli, rho=-10, progress=True).read_all()
+    assert " letters" in capsys.readouterr().err

@@ -1,0 +1,239 @@
+"""One set of assertions, on every surface."""
+
+import io
+
+import dask.dataframe as dd
+import oracle
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+import pytest
+from support import COUNTS, may_be_too_short, random_letters, rows_of
+
+import aw_frames as aw
+
+
+def from_pandas(frame):
+    return pa.Table.from_pandas(frame, preserve_index=False)
+
+
+def through_expression(table, verb, column="sequence", keep="id", **options):
+    words = getattr(pl.col(column).aw, verb)(**options).alias("words")
+    lists = pl.DataFrame(table).select(keep, words)
+    return lists.filter(pl.col("words").list.len() > 0).explode("words").unnest("words").to_arrow()
+
+
+def through_command(table, verb, folder, command, **options):
+    pq.write_table(table, folder / "in.parquet")
+    arguments = []
+    for name, value in options.items():
+        if isinstance(value, bool):
+            arguments.append(f"--{name}" if value else f"--no-{name}")
+        else:
+            is_many = isinstance(value, list | tuple)
+            arguments += [f"--{name}", ",".join(map(str, value)) if is_many else value]
+    status, output, messages = command(verb, folder / "in.parquet", *arguments)
+    if status:
+        assert messages.count("\n") == 1
+        raise ValueError(messages)
+    as_tsv = pyarrow.csv.ParseOptions(delimiter="\t")
+    nulls = pyarrow.csv.ConvertOptions(strings_can_be_null=True, null_values=[""])
+    return pyarrow.csv.read_csv(io.BytesIO(output.encode()), None, as_tsv, nulls)
+
+
+def function_on(convert):
+    return lambda table, verb, **o: getattr(aw, verb)(convert(table), **o).read_all()
+
+
+def accessor_on(convert, back):
+    return lambda table, verb, **o: back(getattr(convert(table).aw, verb)(**o))
+
+
+SURFACES = {
+    "arrow": function_on(lambda table: table),
+    "stream": function_on(lambda table: table.to_reader(max_chunksize=2)),
+    "function-pandas": function_on(pa.Table.to_pandas),
+    "function-polars": function_on(pl.DataFrame),
+    "function-lazy": function_on(pl.LazyFrame),
+    "pandas": accessor_on(pa.Table.to_pandas, from_pandas),
+    "polars": accessor_on(pl.DataFrame, pl.DataFrame.to_arrow),
+    "lazy": accessor_on(pl.LazyFrame, lambda frame: frame.collect().to_arrow()),
+    "dask": accessor_on(
+        lambda table: dd.from_pandas(table.to_pandas(), 3),
+        lambda frame: from_pandas(frame.compute(scheduler="sync")),
+    ),
+    "expression": through_expression,
+    "command": through_command,
+}
+FRAMES = [name for name in SURFACES if name != "expression"]
+QUERIES = [
+    ("avoided", {"k": 4, "rho": -0.5}),
+    ("avoided", {"rho": -0.7, "strand": "both"}),
+    ("overabundant", {"k": (3, 6), "rho": 0.6, "circular": True}),
+    ("minimal_absent", {"mask_lowercase": True}),
+    ("score", {"words": ["GANTC", "ACG"]}),
+    ("score", {"k": 3}),
+]
+
+
+@pytest.fixture(params=SURFACES)
+def surface(request, tmp_path, command):
+    if request.param == "command":
+        return lambda table, verb, **o: through_command(table, verb, tmp_path, command, **o)
+    return SURFACES[request.param]
+
+
+on_frames = pytest.mark.parametrize("surface", FRAMES, indirect=True)
+
+
+@pytest.fixture
+def table(random):
+    rows = [random_letters(random, "ACGT" * 9 + "acgtN", length) for length in (90, 0, 60, 120, 70)]
+    return pa.table(
+        {
+            "id": list("abcdef"),
+            "sequence": [*rows[:3], None, *rows[3:]],
+            "genome": ["y", "x", None, "x", "y", "x"],
+            "plasmid": [True, False, False, True, True, False],
+        }
+    )
+
+
+def expected(table, verb, options, key="id"):
+    members = {}
+    for row in table.to_pylist():
+        members.setdefault((row[key],) if key else (), []).append(row["sequence"])
+    words = [(*k, *w) for k, rows in members.items() for w in oracle.analyse(verb, rows, **options)]
+    assert words
+    return words
+
+
+@pytest.mark.parametrize(("verb", "options"), QUERIES)
+def test_per_row(surface, table, verb, options):
+    result = surface(table, verb, extra=COUNTS, threads=2, **options)
+    assert result.schema.names == ["id", "word", "f", "E", "std", "absent", *COUNTS]
+    assert rows_of(result, ["id"]) == expected(table, verb, options)
+
+
+@on_frames
+@pytest.mark.parametrize(("verb", "options"), QUERIES)
+def test_pooled_and_grouped(surface, table, verb, options):
+    pooled = surface(table, verb, pool=True, extra=COUNTS, **options)
+    assert pooled.schema.names[0] == "word"
+    assert rows_of(pooled) == expected(table, verb, options, None)
+    grouped = surface(table, verb, by="genome", extra=COUNTS, **options)
+    assert rows_of(grouped, ["genome"]) == expected(table, verb, options, "genome")
+
+
+def test_windows(surface, table):
+    result = surface(table, "score", words=["ACG"], window=50, step=30, extra=COUNTS)
+    assert rows_of(result, ["id", "start", "end"]) == [
+        (row["id"], start, end, *word)
+        for row in table.to_pylist()
+        for start, end in oracle.windows(len(row["sequence"] or ""), 50, 30)
+        for word in oracle.analyse("score", [row["sequence"][start:end]], words=["ACG"])
+    ]
+
+
+def test_unsorted_has_the_same_words(surface, table):
+    result = surface(table, "avoided", rho=-0.5, sort=False, extra=COUNTS)
+    assert sorted(rows_of(result, ["id"])) == sorted(expected(table, "avoided", {"rho": -0.5}))
+
+
+def test_significance(surface, table):
+    options = {"k": 4, "rho": -0.5, "extra": ["k", "ratio", "palindrome", "z", "log10_p", "p_adj"]}
+    reference = aw.avoided(table, **options).read_all()
+    assert surface(table, "avoided", **options).to_pylist() == reference.to_pylist()
+
+
+@on_frames
+def test_keys_and_a_circular_column(surface, table):
+    renamed = table.rename_columns(["label", "contig", "genome", "plasmid"])
+    options = {"column": "contig", "circular": "plasmid", "k": 3, "extra": COUNTS}
+    words = [
+        (number, row["genome"], *word)
+        for number, row in enumerate(table.to_pylist())
+        for word in oracle.analyse(
+            "minimal_absent", [row["sequence"]], k=3, circular=row["plasmid"]
+        )
+    ]
+    kept = surface(renamed, "minimal_absent", keep=["row", "genome"], **options)
+    assert rows_of(kept, ["row", "genome"]) == words
+    assert surface(renamed, "minimal_absent", **options)["row"].to_pylist() == [w[0] for w in words]
+
+
+@may_be_too_short
+@pytest.mark.parametrize("surface", [name for name in FRAMES if name != "command"], indirect=True)
+@pytest.mark.parametrize("options", [{}, {"pool": True}, {"by": "genome"}, {"window": 50}])
+def test_the_schema_is_the_same_without_rows(surface, table, options):
+    full = surface(table, "avoided", k=3, rho=-0.1, extra="z", **options)
+    for data, rho in ((table, -50), (table.slice(0, 0), -0.1)):
+        empty = surface(data, "avoided", k=3, rho=rho, extra="z", **options)
+        assert (len(empty), empty.schema) == (0, full.schema)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"k": 2}, "k must be 3 or more"),
+        ({"k": (6, 4)}, "low <= high"),
+        ({"rho": 0}, "finite negative"),
+        ({"rho": float("-inf")}, "finite negative"),
+        ({"rho": float("nan")}, "finite negative"),
+        ({"treads": 2}, "treads"),
+        ({"extra": "zscore"}, "choose from 'k'"),
+        ({"alphabet": "dan"}, "one of 'auto', 'dna'"),
+        ({"alphabet": "protein", "strand": "both"}, "needs nucleotides"),
+        ({"alphabet": "text", "mask_lowercase": True}, "no meaning for text"),
+        ({"step": 5}, "pass window too"),
+        ({"window": 5, "circular": True}, "not a circle"),
+        ({"column": "plasmid"}, "'plasmid' holds values of type bool, not sequences"),
+    ],
+)
+def test_bad_arguments(surface, table, options, message):
+    with pytest.raises((ValueError, TypeError, pl.exceptions.PolarsError), match=message):
+        surface(table, "avoided", **{"rho": -1, **options})
+
+
+@on_frames
+def test_bad_columns(surface, table):
+    with pytest.raises(ValueError, match=r"no column 'sequense' \(did you mean 'sequence'"):
+        surface(table, "avoided", rho=-1, column="sequense")
+    with pytest.raises(ValueError, match="'word' collides with a result column"):
+        surface(table.append_column("word", table["id"]), "avoided", rho=-1, keep="word")
+    with pytest.raises(ValueError, match="several columns could hold the sequences: 'a', 'b'"):
+        surface(pa.table({"a": ["ACG"], "b": ["ACG"]}), "avoided", rho=-1)
+    with pytest.raises((TypeError, ValueError), match="'sequence' holds numbers"):
+        surface(pa.table({"sequence": [1.5, 2.5]}), "avoided", rho=-1)
+
+
+def test_a_later_row_that_contradicts_the_alphabet(surface):
+    table = pa.table({"id": ["a", "b"], "sequence": ["ACGT" * 300, "ACGTEFIL"]})
+    message = r"row \d, position 4: 'E' is not in the dna alphabet.*alphabet="
+    with pytest.raises((ValueError, pl.exceptions.PolarsError), match=message):
+        surface(table, "avoided", k=3, rho=-0.1)
+
+
+def test_auto_decides_once_for_all_rows(surface):
+    rows = ["NNNN", "ACGACT", "GGACAT", "MKLVLLEEQRMKEELLQ" * 3]
+    table = pa.table({"id": list("abcd"), "sequence": rows})
+    result = surface(table, "score", words=["NNN", "GAC"], extra=COUNTS)
+    options = {"words": ["NNN", "GAC"], "alphabet": "protein"}
+    assert rows_of(result, ["id"]) == expected(table, "score", options)
+
+
+@pytest.mark.parametrize("surface", [name for name in SURFACES if name != "command"], indirect=True)
+@pytest.mark.parametrize("kind", [pa.binary(), pa.list_(pa.int16()), pa.list_(pa.string())])
+def test_bytes_and_tokens(surface, kind, request):
+    row = b"abracad\xffbra"
+    if pa.types.is_list(kind):
+        row = list(row) if kind.value_type == pa.int16() else [f"t{byte:03}" for byte in row]
+    table = pa.table({"id": ["a", "b"], "sequence": pa.array([row, None], kind)})
+    if "dask" in request.node.name:  # it would turn objects into strings
+        frame = table.to_pandas(types_mapper=pd.ArrowDtype)
+        result = from_pandas(dd.from_pandas(frame, 2).aw.avoided(rho=-0.2, extra=COUNTS).compute())
+    else:
+        result = surface(table, "avoided", rho=-0.2, extra=COUNTS)
+    assert rows_of(result, ["id"]) == expected(table, "avoided", {"rho": -0.2, "alphabet": None})
