@@ -131,14 +131,14 @@ def test_satellites_whose_copies_are_followed_together(random, route, period):
     repeat = random_letters(random, "ACGT", period) * (2400 // period)
     row = "".join(x if random.random() > 0.006 else random.choice("ACGTTTN") for x in repeat)
     assert assert_equals_oracle("avoided", [row], "dna", k=(3, 150), rho=-0.05)
-    assert assert_equals_oracle("overabundant", [row], "dna", k=(3, 40), rho=0.01, circular=True)
+    assert assert_equals_oracle("overabundant", [row], "dna", k=(3, 40), rho=1e-9, circular=True)
 
 
 def test_a_row_that_exceeds_the_budget_of_work_among_others(monkeypatch):
     indexed = Mock(wraps=intervals.search)
     monkeypatch.setattr(intervals, "search", indexed)
-    rows = ["ACDEEDCA", ("A" * 99 + "C") * 50, "WWACWACD"]
-    assert assert_equals_oracle("avoided", rows, "protein", k=(3, 110), rho=-0.3)
+    rows = ["ACDEEDCA", ("A" * 599 + "C") * 5, "WWACWACD"]
+    assert assert_equals_oracle("avoided", rows, "protein", k=(3, 150), rho=-0.001)
     assert indexed.call_count == 1
 
 

@@ -24,6 +24,7 @@ FORMS = {
     "empty rows": "\n" + CSV.replace("\n", "\n,\n\n"),
     "title": "Isolates of 2024, second run, draft\n\n" + CSV,
     "trailing separators": CSV.replace("\n", ",,\n"),
+    "padded cells": CSV.replace(",", " , "),
     "quoted": '"' + CSV.replace(",", '","').replace("\n", '"\n"')[:-1],
     "gzip": gzip.compress(CSV.encode()),
 }
@@ -40,6 +41,15 @@ def test_delimited_forms(tmp_path, form, name):
     content = FORMS[form]
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     assert words(tmp_path / name) == words(TABLE)
+
+
+def test_mixed_and_doubtful_encodings(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_bytes("id,seq\nSäs ".encode() + f"Moë,{EXAMPLE}\n".encode("cp1252"))
+    assert words(path)[0][0] == "Säs Moë"
+    path.write_bytes(f"id,seq\nШтамм,{EXAMPLE}\n".encode("cp1251"))
+    with pytest.warns(UserWarning, match="line 2: .* another code page; save the file as UTF-8"):
+        assert len(words(path)) == 7
 
 
 def test_a_cell_of_many_megabytes(tmp_path, ecoli):

@@ -40,10 +40,9 @@ def helper(function: Function) -> Function:
     return cast(Function, compile_inline(function))
 
 
-def by_class_of(argument: str, choices: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+def by_class_of(argument: str, *pairs: tuple[type, Callable[..., Any]]) -> Callable[..., Any]:
     """Let kernels call one of like functions, as a named tuple's class says. Only that compiles."""
-    signature = inspect.signature(next(iter(choices.values())))
-    index = list(signature.parameters).index(argument)
+    choices, index = dict(pairs), list(inspect.signature(pairs[0][1]).parameters).index(argument)
     compiled = {kind: helper(function) for kind, function in choices.items()}
 
     def call(*arguments: Any) -> Any:

@@ -17,7 +17,8 @@ _PREFETCH_DISTANCE = 24
 Scratch = split_bases.Scratch | split_letters.Scratch
 descend = by_class_of(
     "scratch",
-    {split_bases.Scratch: split_bases.descend, split_letters.Scratch: split_letters.descend},
+    (split_bases.Scratch, split_bases.descend),
+    (split_letters.Scratch, split_letters.descend),
 )
 
 

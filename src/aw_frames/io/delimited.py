@@ -13,8 +13,9 @@ from aw_frames.arrow.buffers import from_strings
 from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.arrow.source import Part, Source
 from aw_frames.columns import SEQUENCE_NAMES
+from aw_frames.io.encodings import Decoder
 from aw_frames.io.formats import OpenFile
-from aw_frames.io.streams import Blocks, decode_text
+from aw_frames.io.streams import Blocks
 from aw_frames.warning import warn
 
 _SEPARATORS = "\t,;|"
@@ -27,7 +28,7 @@ _SEQUENCE_CELL = re.compile(r"(?i:[ACGTUN]{8,})|[A-Z]{25,}")
 def delimited_source(file: OpenFile, column: Hashable) -> Source:
     """Find the separator and the header, below any title."""
     csv.field_size_limit(_LARGEST_CELL)  # Arrow's reader cannot stream cells above its block size
-    lines, first, size = _lines(file.blocks), [], 0
+    lines, first, size = _decoded_lines(file), [], 0
     for line in lines:
         first.append(line)
         size += len(line)
@@ -48,16 +49,22 @@ def delimited_source(file: OpenFile, column: Hashable) -> Source:
     return Source(schema, lambda chosen: _parts(rows, schema.names, chosen, file.name))
 
 
-def _lines(blocks: Blocks) -> Iterator[str]:
+def _decoded_lines(file: OpenFile) -> Iterator[str]:
+    decoder = Decoder(file.name)
+    for number, line in enumerate(_lines(file.blocks), 1):
+        yield line.decode() if line.isascii() else decoder.decode(line, f"line {number}")
+
+
+def _lines(blocks: Blocks) -> Iterator[bytes]:
     pending: list[bytes] = []
     for block in blocks:
         # A final CR may be half of a CRLF.
         end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, len(block) - 1)) + 1
         if end:
-            yield from map(decode_text, b"".join([*pending, block[:end]]).splitlines(keepends=True))
+            yield from b"".join([*pending, block[:end]]).splitlines(keepends=True)
             pending.clear()
         pending.append(block[end:])
-    yield from map(decode_text, b"".join(pending).splitlines(keepends=True))
+    yield from b"".join(pending).splitlines(keepends=True)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -123,7 +130,7 @@ def _parts(
                     "complete the row, or quote cells that contain the separator"
                 )
             lines.append(line)
-            cells.append([row[index] for index in indexes])
+            cells.append([row[index].strip(" ") for index in indexes])
             size += sum(map(len, cells[-1]))
             if size >= LETTERS_PER_JOB:
                 break

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from aw_frames.io.streams import HEAD, STDIN, Blocks, as_utf8, name_of, peek, plain_blocks
+from aw_frames.io.encodings import as_utf8
+from aw_frames.io.streams import HEAD, STDIN, Blocks, name_of, peek, plain_blocks
 
 SEQUENCE_FORMATS = ("fasta", "fastq", "bare", "empty")
 COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")

@@ -11,9 +11,9 @@ from aw_frames.arrow.buffers import Array, from_bytes, from_strings
 from aw_frames.arrow.source import Part, shifted
 from aw_frames.core import parsing
 from aw_frames.core.intrinsics import LANES
+from aw_frames.io.encodings import Decoder
 from aw_frames.io.fasta import SCHEMA
 from aw_frames.io.formats import OpenFile, stem_of
-from aw_frames.io.streams import decode_text
 from aw_frames.warning import warn
 
 _FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
@@ -75,24 +75,25 @@ def _scanned(file: OpenFile) -> Iterator[tuple[parsing.Output, Array, int, bool]
         line += int(state["lines"])
 
 
-def _texts(data: Array, ends: Array) -> pa.Array:
+def _texts(data: Array, ends: Array, decoder: Decoder, line: int) -> pa.Array:
     """Wrap header fields, of which those that are not UTF-8 are recoded."""
     column = from_bytes(data[: ends[-1]].copy(), ends.copy(), pa.large_string())
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:
-        return from_strings(decode_text(data[a:b].tobytes()) for a, b in pairwise(ends))
+        place = f"in a header from line {line} on"
+        return from_strings(decoder.decode(data[a:b].tobytes(), place) for a, b in pairwise(ends))
     return column
 
 
 def read_records(file: OpenFile) -> Iterator[Part]:
     """Yield whole records together, and those that span blocks as unfinished parts."""
-    is_open, open_letters = file.format == "bare", 0
+    is_open, open_letters, decoder = file.format == "bare", 0, Decoder(file.name)
     open_id, open_description = from_strings([stem_of(file.path)]), from_strings([""])
     for out, state, line, is_last in _scanned(file):
         count = int(state["records"])
-        ids = pa.concat_arrays([open_id, _texts(out.ids, out.id_ends[: count + 1])])
-        descriptions = _texts(out.descriptions, out.description_ends[: count + 1])
+        ids = pa.concat_arrays([open_id, _texts(out.ids, out.id_ends[: count + 1], decoder, line)])
+        descriptions = _texts(out.descriptions, out.description_ends[: count + 1], decoder, line)
         descriptions = pa.concat_arrays([open_description, descriptions])
         offsets = np.append(out.record_starts[: count + 1], state["letters"])
         sequences = from_bytes(out.letters, offsets, pa.large_string())

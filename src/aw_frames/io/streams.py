@@ -1,7 +1,6 @@
 """Open a file or a pipe as plain bytes, whatever it is compressed or encoded with."""
 
 import bz2
-import codecs
 import lzma
 import sys
 import zlib
@@ -23,12 +22,6 @@ _COMPRESSED_BLOCK = 1 << 16
 _MOST_LAYERS = 3
 _BGZF_EXTRA = b"BC\x02\x00"
 _BGZF_END = b"\x1b\x00\x03\x00" + bytes(8)  # an empty block closes the file
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def name_of(path: Path) -> str:
@@ -149,33 +142,3 @@ def _zstd_frames(blocks: Blocks, path: Path) -> Blocks:
             yield from iter(partial(stream.read, BLOCK), b"")
         except OSError as error:
             raise _damaged(path, "zstd", error) from None
-
-
-def as_utf8(blocks: Blocks, path: Path) -> Blocks:
-    """Recode UTF-16 and UTF-32, and drop a byte-order mark. Other bytes pass as they are."""
-    head, blocks = peek(blocks, 64)
-    encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    pairs = len(head) // 2
-    for name, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if not encoding and 2 * head[zeros::2].count(0) > pairs > 0 and 0 not in head[others::2]:
-            encoding = name
-    if encoding is None:
-        skip = len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0
-        for block in blocks:
-            yield block[skip:]
-            skip = max(skip - len(block), 0)
-        return
-    try:
-        yield from (text.encode() for text in codecs.iterdecode(blocks, encoding))
-    except UnicodeError as error:
-        raise ValueError(f"{name_of(path)}: not valid {encoding.upper()} ({error})") from None
-
-
-def decode_text(data: bytes) -> str:
-    """Decode UTF-8, or else the Western code page that Windows programs write."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")

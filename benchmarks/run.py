@@ -1,0 +1,32 @@
+"""Run the benchmark, or the sections named: ``python benchmarks/run.py [SECTION ...]``.
+
+It prints Markdown tables, and stops if any results disagree.
+"""
+
+import argparse
+from importlib.metadata import version
+
+import inputs
+import paper
+import scale
+import speed
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
+        *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"from {', '.join(SECTIONS)}")
+    names = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(names) - set(SECTIONS):
+        parser.error(f"unknown sections: {', '.join(unknown)}")
+    inputs.FOLDER.mkdir(exist_ok=True)
+    libraries = ("numba", "numpy", "pyarrow", "pandas", "polars", "dask", "pydivsufsort")
+    print(", ".join(f"{name} {version(name)}" for name in libraries))
+    for name in names:
+        SECTIONS[name]()
