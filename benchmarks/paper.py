@@ -39,7 +39,9 @@ def experiments() -> None:
         for rho in _THRESHOLDS:
             works = (partial(_avoided, column, k=k, rho=rho) for k in _LENGTHS)
             ax.plot(_LENGTHS, best_times(*works, rounds=3), ".-", label=f"rho={rho}")
-        ax.set(title=f"{name}, 1M letters", xlabel="k", ylabel="seconds", yscale="log", xscale="log")
+        ax.set(
+            title=f"{name}, 1M letters", xlabel="k", ylabel="seconds", yscale="log", xscale="log"
+        )
         ax.set_xticks(_LENGTHS, map(str, _LENGTHS))
         ax.set_xticks([], minor=True)
     figure.legend(*over_k[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)

@@ -4,6 +4,7 @@ It prints Markdown tables, and stops if any results disagree.
 """
 
 import argparse
+import time
 from importlib.metadata import version
 
 import inputs
@@ -29,4 +30,6 @@ if __name__ == "__main__":
     libraries = ("numba", "numpy", "pyarrow", "pandas", "polars", "dask", "pydivsufsort")
     print(", ".join(f"{name} {version(name)}" for name in libraries))
     for name in names:
+        started = time.perf_counter()
         SECTIONS[name]()
+        print(f"\n({name} took {time.perf_counter() - started:.0f} s)")

@@ -22,7 +22,9 @@ _GENOMES = 64
 def memory() -> None:
     """Measure peak memory beyond that of importing Numba, pyarrow and the package."""
     heading("Chromosome 20 from a file", "Peak (MB)", "Imports (MB)", "Bytes a letter", "Target")
-    force = "from aw_frames.core import search as s; s.choose_route = lambda *_: s.Route.SUFFIX_ARRAY\n"
+    force = (
+        "from aw_frames.core import search as s; s.choose_route = lambda *_: s.Route.SUFFIX_ARRAY\n"
+    )
     cases = {
         "k=8, rho=-10": ("", "k=8, rho=-10", 2),
         "all lengths, rho=-10": ("", "rho=-10", 6),
@@ -30,7 +32,9 @@ def memory() -> None:
     }
     imports = run_python("").peak_bytes
     for name, (setup, options, limit) in cases.items():
-        code = setup + _DRAIN.format(f"avoided(Path('{inputs.chromosome_file()}'), {options}, threads=1)")
+        code = setup + _DRAIN.format(
+            f"avoided(Path('{inputs.chromosome_file()}'), {options}, threads=1)"
+        )
         run_python(code)  # compiles
         peak = run_python(code).peak_bytes
         each = (peak - imports) / _CHROMOSOME_LETTERS
@@ -64,7 +68,9 @@ def streaming() -> None:
 
         copies = f"data = open('{inputs.chromosome_file()}', 'rb').read()\nfor _ in range(48): write(data)"
         run_python(to_parquet(f"Path('{inputs.ECOLI}')"))  # compiles
-        report("FASTA, per record", 48 * _CHROMOSOME_LETTERS, _piped(copies, to_parquet("Path('-')")))
+        report(
+            "FASTA, per record", 48 * _CHROMOSOME_LETTERS, _piped(copies, to_parquet("Path('-')"))
+        )
         agree(pq.read_metadata(output).num_rows, 48 * 2462, "48 copies of chromosome 20")
         pooled = to_parquet("Path('-')", ", pool=True")
         report("FASTA, pooled", 48 * _CHROMOSOME_LETTERS, _piped(copies, pooled))
@@ -125,7 +131,9 @@ def cluster() -> None:
             words = aw.read_fasta_dask(folder, files_per_partition=4).aw.avoided(k=k, rho=-10)
             output = folder / f"_{k}"
             write = words.to_parquet(output, write_index=False, compute=False)
-            times = best_times(*(lambda c=c, w=write: c.compute(w).result() for c in (small, large)))
+            times = best_times(
+                *(lambda c=c, w=write: c.compute(w).result() for c in (small, large))
+            )
             expected = aw.avoided(folder, k=k, rho=-10, keep="id").read_all().sort_by("id")
             found = pq.read_table(output).sort_by("id")
             agree(found.to_pylist(), expected.to_pylist(), "Dask and one machine")

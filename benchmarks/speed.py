@@ -133,6 +133,11 @@ def worst_cases() -> None:
         for k, rho in product((12, None), (-10, -0.5)):
             short, long = best_times(*(_work(column, k=k, rho=rho) for column in columns), rounds=5)
             row(name, k or "all", rho, short, long, long / short, at_most(long / short, 15))
+    make = inputs.WORST_CASES["satellite"]
+    heading("Satellite, all lengths, rho=-10", "Seconds", "Nanoseconds a letter")
+    for length in (10**6, 3 * 10**6, 10**7, 3 * 10**7):
+        (seconds,) = best_times(_work(inputs.column_of(make(length)), rho=-10), rounds=5)
+        row(f"{length:,} letters", seconds, seconds / length * 1e9)
 
 
 def start_up() -> None:

@@ -82,6 +82,19 @@ def test_indexes_series_and_empty_partitions(frame):
         assert_same(lazy["seq"].aw.score(k=3), indexed["seq"].aw.score(k=3), "sync")
 
 
+def test_a_range_index_that_is_not_the_default_one(frame):
+    assert_same(partitioned(frame[9:], 3).aw.score(k=3), frame[9:].aw.score(k=3), "sync")
+
+
+def test_unknown_categories_stay_categories(frame):
+    lazy = partitioned(frame, 9).astype({"genome": "category"}).aw.score(k=3, by="genome")
+    result = lazy.compute(scheduler="sync")["genome"]
+    assert result.dtype == "category"
+    assert list(map(str, result.dropna())) == list(
+        frame.aw.score(k=3, by="genome")["genome"].dropna()
+    )
+
+
 def test_nothing_is_computed_before_it_is_asked_for(frame):
     def refuse(*_, **__):
         raise AssertionError("computed")
@@ -123,6 +136,13 @@ def test_a_folder_of_fasta_to_partitioned_parquet(client, tmp_path, random):
         words.to_parquet(tmp_path / "words", write_index=False)
     assert len(list((tmp_path / "words").iterdir())) == 3
     assert pd.read_parquet(tmp_path / "words").to_dict("records") == expected.to_pylist()
+
+
+def test_lower_case_from_fasta_is_protein(tmp_path):
+    (tmp_path / "p.fa").write_text(">p\nmkvlmkwl\n")
+    frame = aw.read_fasta_dask(tmp_path)
+    words = frame[frame["id"] == "p"].aw.minimal_absent().compute(scheduler="sync")
+    assert list(words["word"]) == ["WLM", "LMKV"]
 
 
 def test_persisted_partitions(client):

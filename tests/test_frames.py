@@ -73,6 +73,12 @@ def test_arrow_columns_sliced_and_chunked(kind):
         assert pairs(aw.avoided(data, **QUERY)) == EXPECTED
 
 
+def test_many_tiny_chunks():
+    column = pa.chunked_array([[row] for row in ROWS * 200], pa.string())
+    expected = [(first + row, word) for first in range(0, 800, 4) for row, word in EXPECTED]
+    assert pairs(aw.avoided(column, **QUERY)) == expected
+
+
 def test_bytes_under_a_null_are_not_read():
     column = pa.array([EXAMPLE, EXAMPLE], pa.large_string())
     hidden = pa.Array.from_buffers(column.type, 2, [pa.py_buffer(b"\x02"), *column.buffers()[1:]])

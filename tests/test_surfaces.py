@@ -15,6 +15,11 @@ from support import COUNTS, may_be_too_short, random_letters, rows_of
 import aw_frames as aw
 
 
+def to_pandas(table):
+    strings = {pa.string(): pd.StringDtype("pyarrow")} if pd.__version__ < "3" else {}
+    return table.to_pandas(types_mapper=strings.get)
+
+
 def from_pandas(frame):
     return pa.Table.from_pandas(frame, preserve_index=False)
 
@@ -54,14 +59,14 @@ def accessor_on(convert, back):
 SURFACES = {
     "arrow": function_on(lambda table: table),
     "stream": function_on(lambda table: table.to_reader(max_chunksize=2)),
-    "function-pandas": function_on(pa.Table.to_pandas),
+    "function-pandas": function_on(to_pandas),
     "function-polars": function_on(pl.DataFrame),
     "function-lazy": function_on(pl.LazyFrame),
-    "pandas": accessor_on(pa.Table.to_pandas, from_pandas),
+    "pandas": accessor_on(to_pandas, from_pandas),
     "polars": accessor_on(pl.DataFrame, pl.DataFrame.to_arrow),
     "lazy": accessor_on(pl.LazyFrame, lambda frame: frame.collect().to_arrow()),
     "dask": accessor_on(
-        lambda table: dd.from_pandas(table.to_pandas(), 3),
+        lambda table: dd.from_pandas(to_pandas(table), 3),
         lambda frame: from_pandas(frame.compute(scheduler="sync")),
     ),
     "expression": through_expression,

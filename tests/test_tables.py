@@ -1,10 +1,10 @@
 """Parquet, Arrow, CSV and TSV files as input."""
 
 import gzip
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.feather
 import pyarrow.parquet as pq
 import pytest
 from support import EXAMPLE
@@ -73,12 +73,15 @@ def test_delimited_errors(tmp_path, content, message):
         words(tmp_path / "table.csv")
 
 
-def write_stream(table, path):
-    with pa.ipc.new_stream(path, table.schema) as writer:
+def write_ipc(new, table, path):
+    with new(path, table.schema) as writer:
         writer.write(table)
 
 
-@pytest.mark.parametrize("write", [pq.write_table, pyarrow.feather.write_feather, write_stream])
+@pytest.mark.parametrize(
+    "write",
+    [pq.write_table, partial(write_ipc, pa.ipc.new_file), partial(write_ipc, pa.ipc.new_stream)],
+)
 def test_columnar_files_whole_compressed_and_cut(tmp_path, write):
     path = tmp_path / "table"
     write(TABLE, path)

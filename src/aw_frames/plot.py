@@ -42,7 +42,7 @@ def top(result: Any, n: int = 20, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def observed_expected(result: Any, n: int = 5, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw f against E, and name the ``n`` most extreme words. Absent words are crosses."""
+    """Draw f against E, and name the ``n`` most extreme words where there is room."""
     words, ax = words_of(result), _axes(ax)
     for colour, chosen in ((_PLAIN, ~words.palindrome), (_PALINDROME, words.palindrome)):
         for marker, rows in (("o", chosen & ~words.absent), ("x", chosen & words.absent)):
@@ -50,13 +50,17 @@ def observed_expected(result: Any, n: int = 5, *, ax: "Axes | None" = None) -> "
             ax.plot(words.expected[rows], words.f[rows], marker, c=colour, ms=4, rasterized=many)
     largest = 1.5 * max(words.f.max(initial=1), words.expected.max(initial=1))
     ax.plot([0, largest], [0, largest], c="0.6", lw=0.8, zorder=0, scalex=False)
-    named = words.most_extreme(n)
-    for row, label in zip(named, words.spelled(named), strict=True):
-        point = words.expected[row], words.f[row]
-        ax.annotate(label, point, (4, 3), textcoords="offset points", size=8, **_AS_TYPED)
     ax.set(xscale="symlog", yscale="symlog", xlabel="expected count E", ylabel="observed count f")
     lowest = min(words.expected.min(initial=largest), largest / 10) / 1.5
     ax.set(xlim=(lowest, largest), ylim=(words.f.min(initial=lowest) / 1.5 - 0.2, largest))
+    named, taken = words.most_extreme(n), list[Any]()
+    for row, label in zip(named, words.spelled(named), strict=True):
+        point = words.expected[row], words.f[row]
+        text = ax.annotate(label, point, (4, 3), textcoords="offset points", size=8, **_AS_TYPED)
+        if text.get_window_extent().count_overlaps(taken):
+            text.remove()
+        else:
+            taken.append(text.get_window_extent())
     _legend(ax, words, slice(None), _marker("o", _PALINDROME), _marker("x", _PLAIN))
     return ax
 
@@ -112,6 +116,7 @@ def track(
         ax.text(position, 0, name, rotation=90, transform=ax.get_xaxis_transform(), **_AS_TYPED)
     ax.axhline(0, c="0.6", lw=0.8, zorder=0)
     ax.set(xlabel="position", ylabel=_STD)
+    ax.xaxis.set_major_formatter(import_matplotlib("ticker").EngFormatter())
     _legend_above(ax, handles, labels)
     return ax
 

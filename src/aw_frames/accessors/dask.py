@@ -12,6 +12,7 @@ import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor, register_series_accessor
 
 from aw_frames.accessors.verbs import Verbs
+from aw_frames.arrow.source import FASTA_ATTRIBUTE
 from aw_frames.columns import ROW
 from aw_frames.options import Query
 
@@ -37,14 +38,19 @@ class _Graph:
         from aw_frames.accessors import partitions
         from aw_frames.accessors.pandas import choose, select
 
-        has_default_index = isinstance(data._meta.index, pd.RangeIndex)
+        was_fasta = FASTA_ATTRIBUTE in data._meta.attrs
+        starts_at_zero = data.divisions[0] in (None, 0)
+        has_default_index = isinstance(data._meta.index, pd.RangeIndex) and starts_at_zero
         self.columns = choose(data._meta_nonempty, query, has_default_index=has_default_index)
         if isinstance(data, dd.DataFrame):  # so that Parquet is read for these columns only
             data = data[[name for name in data.columns if name in self.columns.to_read]]
         empty = select(data._meta, self.columns)
         self.selected = data.map_partitions(partial(select, columns=self.columns), meta=empty)
         self.selected = self.selected.clear_divisions()
-        self.plan, head = partitions.Plan(query, self.columns), partitions.Head(self.selected)
+        self.plan, head = (
+            partitions.Plan(query, self.columns),
+            partitions.Head(self.selected, was_fasta),
+        )
         self.meta = self.plan.empty_result(empty, head)
         self.coding = dask.delayed(self.plan.coding)(head)
 
@@ -84,7 +90,7 @@ class _Graph:
         # Each group goes back to the partition of its first row.
         divisions = [number << partitions.RANK_BITS for number in range(len(parts) + 1)]
         ordered = words.set_index(partitions.RANK, divisions=divisions)
-        restore = partial(partitions.in_rank_order, labels=tuple(self.meta.columns))
+        restore = partial(partitions.in_rank_order, like=self.meta)
         return ordered.map_partitions(restore, meta=self.meta).clear_divisions()
 
     @staticmethod

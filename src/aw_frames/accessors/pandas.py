@@ -145,13 +145,18 @@ def analyse(
     return with_keys(selected, columns, rows, table)
 
 
+def _word_dtype(kind: pa.DataType) -> Any:
+    """Keep words in Arrow: as objects they would be slow, and have no type when there are none."""
+    if kind == pa.large_string() and pd.__version__.startswith("2."):
+        return pd.StringDtype("pyarrow")
+    return pd.ArrowDtype(kind) if is_list(kind) or kind == pa.large_binary() else None
+
+
 def with_keys(
     selected: pd.DataFrame, columns: Columns, rows: Array | None, table: pa.Table
 ) -> pd.DataFrame:
     """Convert a result, and put the keys of the given rows before it."""
-    result: pd.DataFrame = table.to_pandas(
-        types_mapper=lambda kind: pd.ArrowDtype(kind) if is_list(kind) else None, use_threads=False
-    )
+    result: pd.DataFrame = table.to_pandas(types_mapper=_word_dtype, use_threads=False)
     if rows is not None:
         keys = selected[key_names(columns)].take(rows).reset_index(drop=True)
         names = pd.Index([*columns.keys, *result.columns], tupleize_cols=False)

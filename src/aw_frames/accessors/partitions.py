@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dask
@@ -35,8 +35,8 @@ Pool = Tally | pd.DataFrame
 class Head:
     """A Dask frame that is no dependency of the task that holds it, which reads only its start."""
 
-    def __init__(self, frame: Any) -> None:
-        self.frame = frame
+    def __init__(self, frame: Any, was_fasta: bool) -> None:
+        self.frame, self.was_fasta = frame, was_fasta
 
     def __dask_tokenize__(self) -> object:
         return self.frame._name
@@ -106,7 +106,8 @@ class Plan:
                     break
             return letters
 
-        return choose_coding(self.query, self._source(head.frame._meta), sample)
+        source = replace(self._source(head.frame._meta), is_fasta=head.was_fasta)
+        return choose_coding(self.query, source, sample)
 
     def _sampled(self, selected: pd.DataFrame, before: Sample) -> Sample:
         return sample_of(self.query, self._source(selected), before)
@@ -189,7 +190,9 @@ def with_ranks(result: pd.DataFrame, ranks: Any) -> pd.DataFrame:
     return labelled.assign(**{RANK: np.asarray(ranks, np.int64), _ORDER: np.arange(len(result))})
 
 
-def in_rank_order(shuffled: pd.DataFrame, labels: tuple[Any, ...]) -> pd.DataFrame:
+def in_rank_order(shuffled: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
     """Undo ``with_ranks`` and the shuffle after it."""
     ordered = shuffled.take(np.lexsort((shuffled[_ORDER], shuffled.index))).drop(columns=_ORDER)
-    return ordered.reset_index(drop=True).set_axis(pd.Index(labels, tupleize_cols=False), axis=1)
+    result = ordered.reset_index(drop=True).set_axis(like.columns, axis=1)
+    # Categories that differ between partitions are lost when their rows are joined.
+    return result.astype(dict.fromkeys(like.select_dtypes("category"), "category"))

@@ -1,6 +1,7 @@
 """``.aw`` on a polars DataFrame, Series, LazyFrame or expression."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any
 
@@ -13,9 +14,11 @@ from aw_frames.accessors.positions import by_position, positional_source
 from aw_frames.accessors.verbs import Verbs
 from aw_frames.arrow.buffers import from_numpy
 from aw_frames.arrow.schema import result_fields
-from aw_frames.arrow.source import Part, Source
+from aw_frames.arrow.source import Part, Source, table_parts
 from aw_frames.columns import ROW, Columns, choose_columns
 from aw_frames.options import Query
+
+_LONGEST_SILENCE_SECONDS = 0.2
 
 
 def _as_frame(data: Any) -> Any:
@@ -49,7 +52,7 @@ def polars_source(data: Any) -> Source:
     def read(names: list[str]) -> Iterator[Part]:
         chosen = frame.select(pl.nth([frame.collect_schema().names().index(n) for n in names]))
         for some in chosen.collect_batches() if isinstance(chosen, pl.LazyFrame) else [chosen]:
-            yield from map(Part, _to_arrow(some).to_batches())
+            yield from table_parts(_to_arrow(some))
 
     return Source(_arrow_schema(frame.collect_schema()), read)
 
@@ -89,7 +92,7 @@ class LazyVerbs(Verbs[pl.LazyFrame]):
     """Find avoided, overabundant and absent words when the frame is collected or sunk."""
 
     def _run(self, query: Query) -> pl.LazyFrame:
-        from aw_frames.engine.run import schema_without_work, start
+        from aw_frames.engine.run import schema_without_work
 
         source, stored = polars_source(self._data), self._data.collect_schema()
         columns = choose_columns(query, source.header())
@@ -100,7 +103,7 @@ class LazyVerbs(Verbs[pl.LazyFrame]):
         def frames(
             names: list[str] | None, predicate: pl.Expr | None, rows: int | None, _: int | None
         ) -> Iterator[pl.DataFrame]:
-            for batch in start(query, source)[1] if rows != 0 else ():
+            for batch in _never_silent(query, source) if rows != 0 else ():
                 frame = _from_arrow(batch[:rows]).cast(schema)
                 rows = None if rows is None else rows - len(frame)
                 frame = frame if predicate is None else frame.filter(predicate)
@@ -109,6 +112,25 @@ class LazyVerbs(Verbs[pl.LazyFrame]):
                     return
 
         return register_io_source(frames, schema=schema)
+
+
+def _never_silent(query: Query, source: Source) -> Iterator[pa.Table | pa.RecordBatch]:
+    """Yield a query's batches, and empty ones meanwhile: polars sees Ctrl-C only between two."""
+    from aw_frames.engine.run import batches_of, prepare
+
+    prepared = prepare(query, source)
+    batches, reader = batches_of(prepared), ThreadPoolExecutor(1, "aw_frames")
+    try:
+        while True:
+            coming = reader.submit(next, batches, None)
+            while not wait([coming], _LONGEST_SILENCE_SECONDS).done:
+                yield prepared.schema.empty_table()
+            if (batch := coming.result()) is None:
+                return
+            yield batch
+    finally:
+        prepared.analysis.workers.cancelled[0] = True
+        reader.shutdown(wait=False)
 
 
 @pl.api.register_expr_namespace("aw")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -10,7 +11,10 @@ from aw_frames.arrow.buffers import is_list, is_text, without_views
 from aw_frames.columns import Columns, Header
 
 Place = Callable[[int, int], str]  # describes a row and a position in it, for a message
-FASTA_MARK = {b"aw_frames_source": b"fasta"}
+FASTA_ATTRIBUTE = "aw_frames_source"
+FASTA_MARK = {FASTA_ATTRIBUTE.encode(): b"fasta"}
+
+_TINY_BYTES, _TINY_BATCHES_PER_PART = 1 << 14, 256
 
 
 def row_place(row: int, position: int) -> str:
@@ -43,7 +47,6 @@ class Source:
     is_file: bool = False
     is_fasta: bool = False
     in_memory: pa.Table | None = None
-    letters: int | None = None  # an estimate, for the progress bar
 
     @property
     def was_fasta(self) -> bool:
@@ -70,9 +73,20 @@ def plain_type(kind: pa.DataType) -> pa.DataType:
 
 def table_source(table: pa.Table) -> Source:
     """Read a table in memory."""
-    return Source(
-        table.schema, lambda names: map(Part, table.select(names).to_batches()), in_memory=table
-    )
+    return Source(table.schema, lambda names: table_parts(table.select(names)), in_memory=table)
+
+
+def table_parts(table: pa.Table) -> Iterator[Part]:
+    """Yield a table's chunks. Tiny ones are joined, since each part costs a fixed time."""
+    batches = table.to_batches()
+    for is_tiny, run in groupby(batches, lambda batch: len(batches) > 1 and _is_tiny(batch)):
+        while some := list(islice(run, _TINY_BATCHES_PER_PART if is_tiny else 1)):
+            yield Part(pa.concat_batches(some) if len(some) > 1 else some[0])
+
+
+def _is_tiny(batch: pa.RecordBatch) -> bool:
+    # Joined dictionaries could outgrow their index type.
+    return batch.nbytes < _TINY_BYTES and not any(map(pa.types.is_dictionary, batch.schema.types))
 
 
 def stream_source(reader: pa.RecordBatchReader) -> Source:

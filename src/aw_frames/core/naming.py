@@ -24,6 +24,7 @@ _HASH_BITS = 16
 _HASH_MASK = (1 << _HASH_BITS) - 1
 _ANCHOR_WIDTHS = (8, 4, 2, 1)
 _MOST_ANCHOR_SPELLINGS = 4096
+_SKETCH_LETTERS, _SKETCH_AHEAD = 16, 4
 _LARGEST_TABLE = 1 << 20
 _ROWS_PER_STEP = 1 << 16
 _LETTERS_PER_STEP = 1 << 20
@@ -42,6 +43,7 @@ class _Anchors(NamedTuple):
     offsets: Array  # by word: where its anchor starts
     classes: Array  # all words end to end: see _class_of
     starts: Array
+    forbidden: Array  # by word: see _forbidden
 
 
 def _spellings(pattern: Pattern, radix: int) -> Array:
@@ -66,6 +68,19 @@ def _class_of(allowed: tuple[int, ...]) -> int:
     return allowed[0] if len(allowed) == 1 else ~sum(1 << code for code in allowed)
 
 
+def _forbidden(pattern: Pattern, anchor_end: int) -> int:
+    """Return the bits that rule a word out in a sketch of the letters around its anchor.
+
+    A sketch has four bits for each letter, of which the code's remainder by 4 sets one.
+    """
+    bits = 0
+    for age in range(_SKETCH_LETTERS):
+        place = anchor_end + _SKETCH_AHEAD - age
+        if 0 < place < len(pattern) - 1:
+            bits |= (15 - sum({1 << code % 4 for code in pattern[place]})) << 4 * age
+    return bits
+
+
 class Patterns:
     """Words to count, with the indexes that are built for them once."""
 
@@ -88,9 +103,11 @@ class Patterns:
 
     def _anchors(self, longer_than: int) -> list[_Anchors]:
         offsets = np.zeros(len(self.patterns), np.int64)
+        forbidden = np.zeros(len(self.patterns), np.uint64)
         by_width: dict[int, list[Array]] = {}
         for word in np.flatnonzero(self.lengths > longer_than):
             width, offsets[word] = _choose_anchor(self.patterns[word])
+            forbidden[word] = _forbidden(self.patterns[word], int(offsets[word]) + width - 1)
             stretch = self.patterns[word][offsets[word] : offsets[word] + width]
             hashes = np.unique(_spellings(stretch, 1 << _HASH_BITS // width) & _HASH_MASK)
             by_width.setdefault(width, []).append(hashes * len(self.patterns) + word)
@@ -100,7 +117,9 @@ class Patterns:
         for width, entries in by_width.items():
             hashes, words = np.divmod(np.sort(np.concatenate(entries)), len(self.patterns))
             edges = np.searchsorted(hashes, np.arange(_HASH_MASK + 2)).astype(np.int32)
-            anchors.append(_Anchors(width, edges, words, offsets, classes, starts))
+            anchors.append(
+                _Anchors(width, edges, words, offsets, classes, starts, forbidden.view(np.int64))
+            )
         return anchors
 
     def from_table(self, table: Array, shape: Shape) -> Array:
@@ -225,11 +244,14 @@ def _match_units(layout: Layout, anchors: _Anchors, longest: int, counts: Array)
         unit = layout.units[number]
         text = layout.codes[unit["start"] : unit["stop"]]
         for span in layout.spans[unit["first_span"] : unit["stop_span"]]:
-            hashed = signed(0)
+            hashed, sketch = signed(0), signed(0)
             for end in range(span["start"], min(span["stop"] + longest, len(text))):
                 hashed = ((hashed << shift) + text[unsigned(end)]) & _HASH_MASK
+                sketch = sketch << 4 | 1 << (letter_at(text, end + _SKETCH_AHEAD, 0) & 3)
                 for entry in range(anchors.edges[hashed], anchors.edges[hashed + 1]):
-                    name = anchors.words[entry]
+                    name = anchors.words[unsigned(entry)]
+                    if sketch & anchors.forbidden[unsigned(name)]:
+                        continue
                     start = end + 1 - anchors.width - anchors.offsets[name]
                     if span["start"] <= start + 1 < span["stop"]:
                         word = anchors.classes[anchors.starts[name] : anchors.starts[name + 1]]

@@ -158,4 +158,8 @@ def most_extreme_first(hits: Array) -> Array:
     Every route emits the words of one length and left letter in order, so a stable sort
     need not compare words.
     """
-    return np.lexsort((hits["left"], hits["length"], -np.abs(scores(hits).std), hits["unit"]))
+    columns, lefts = scores(hits), hits["left"]
+    ties = np.diff(columns.offsets) * (int(lefts.max()) + 1) + lefts
+    ties = ties.astype(np.min_scalar_type(ties.max()))  # NumPy sorts small integers by radix
+    units = [columns.unit] if columns.unit[0] != columns.unit[-1] else []
+    return np.lexsort((ties, -np.abs(columns.std), *units))

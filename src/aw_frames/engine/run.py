@@ -49,7 +49,7 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
     rows, seen = _read(query, source), deque[Rows]()
     coding = coding or choose_coding(query, source, lambda: _sample(rows, Sample(), seen.append))
     schema = _schema(query, source, coding)
-    letters = source.letters
+    letters = None
     if source.in_memory is not None:
         letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size()
     workers = Workers(query.threads, Progress(show=query.progress, total=letters))

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from aw_frames.arrow.source import FASTA_ATTRIBUTE
 from aw_frames.io.fasta import SCHEMA, Paths, read_fasta
 from aw_frames.io.files import FILE, list_files
 
@@ -21,6 +22,7 @@ def fasta_frame(paths: Paths, files_per_partition: int) -> Any:
     starts = range(0, len(files), files_per_partition)
     groups = [files[start : start + files_per_partition] for start in starts]
     meta = pd.DataFrame(columns=[FILE, *SCHEMA.names], dtype=pd.StringDtype("pyarrow"))
+    meta.attrs = {FASTA_ATTRIBUTE: "fasta"}
     return dd.from_map(_read, groups, args=[Path.cwd()], meta=meta, label="read-fasta")
 
 
