@@ -22,7 +22,7 @@ def best_times(*calls: Callable[[], object], rounds: int = 15) -> list[float]:
             call()
             if turn:
                 best[number] = min(best[number], time.perf_counter() - before)
-        if turn >= 3 and time.perf_counter() - started > _SECONDS_PER_COMPARISON:
+        if turn >= 5 and time.perf_counter() - started > _SECONDS_PER_COMPARISON:
             break
     return best
 

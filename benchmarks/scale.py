@@ -1,5 +1,6 @@
 """Memory, large inputs and Dask. Each case runs in a process of its own."""
 
+import gzip
 import subprocess
 import sys
 import tempfile
@@ -66,7 +67,8 @@ def streaming() -> None:
         def to_parquet(data: str, more: str = "") -> str:
             return f"aw.write_parquet(aw.avoided({data}, k=8, rho=-10{more}), '{output}')"
 
-        copies = f"data = open('{inputs.chromosome_file()}', 'rb').read()\nfor _ in range(48): write(data)"
+        copies = f"data = open('{inputs.chromosome_file()}', 'rb').read()\n"
+        copies += "for _ in range(48): write(data)"
         run_python(to_parquet(f"Path('{inputs.ECOLI}')"))  # compiles
         report(
             "FASTA, per record", 48 * _CHROMOSOME_LETTERS, _piped(copies, to_parquet("Path('-')"))
@@ -125,7 +127,7 @@ def cluster() -> None:
     ):
         folder = Path(name)
         for number, genome in enumerate(_genomes(_GENOMES)):
-            with pa.CompressedOutputStream(folder / f"g{number}.fa.gz", "gzip") as file:
+            with gzip.open(folder / f"g{number}.fa.gz", "wb", compresslevel=1) as file:
                 file.write(f">genome{number}\n{genome['sequence'][0]}\n".encode())
         for label, k in (("k=8", 8), ("all lengths", None)):
             words = aw.read_fasta_dask(folder, files_per_partition=4).aw.avoided(k=k, rho=-10)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +14,10 @@ from aw_frames.arrow.source import Place
 from aw_frames.core.encoding import encode_bytes
 from aw_frames.core.layout import Sequences
 from aw_frames.options import Query
+from aw_frames.workers import Workers
 
 _BYTES_PER_DECODED_SYMBOL = 24
+_BYTES_PER_THREAD = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,8 @@ class Encoded:
 class Encoder:
     """Encodes the rows of one column."""
 
-    def __init__(self, coding: Coding, query: Query) -> None:
-        self.coding, self._query = coding, query
+    def __init__(self, coding: Coding, query: Query, workers: Workers) -> None:
+        self.coding, self._query, self._workers = coding, query, workers
         self.vocabulary = _vocabulary_of(_code_points(coding.letters))
         if coding.is_bytewise:
             self._table = coding.byte_table(mask_lowercase=query.mask_lowercase)
@@ -106,14 +109,27 @@ class Encoder:
         """Encode any stretch of one row, for a bytewise coding."""
         memory.require(len(raw), f"a sequence of {len(raw):,} letters", "use a small fixed k")
         codes = np.empty(len(raw), np.uint8)
-        count = encode_bytes(raw, self._table, self.coding.is_nucleotide, codes)
-        if count >= 0:
-            return codes[:count]
-        character = raw[~count : ~count + 4].tobytes().decode(errors="replace")[0]
+        starts, written = range(0, len(raw), _BYTES_PER_THREAD), 0
+
+        def encode_from(start: int) -> int:
+            own = slice(start, start + _BYTES_PER_THREAD)
+            return encode_bytes(raw[own], self._table, self.coding.is_nucleotide, codes[own])
+
+        spread = self._workers.map if len(starts) > 1 else map
+        for start, count in zip(starts, spread(encode_from, starts), strict=True):
+            if count < 0:
+                self._refuse(raw, start + ~count, place)
+            if written < start:  # characters were dropped
+                codes[written : written + count] = codes[start : start + count]
+            written += count
+        return codes[:written]
+
+    def _refuse(self, raw: Array, position: int, place: Place) -> NoReturn:
+        character = raw[position : position + 4].tobytes().decode(errors="replace")[0]
         chosen = ", which the first letters suggested" if self._query.alphabet == "auto" else ""
         raise ValueError(
-            f"{place(0, ~count)}: {character!r} is not in the {self.coding.name} alphabet{chosen}; "
-            "remove it, or choose another with alphabet="
+            f"{place(0, position)}: {character!r} is not in the {self.coding.name} alphabet"
+            f"{chosen}; remove it, or choose another with alphabet="
         )
 
     def _encode_custom(self, encoded: Encoded) -> Encoded:

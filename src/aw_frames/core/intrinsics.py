@@ -8,19 +8,21 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 32
+WIDE_LANES = 4 * LANES
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
 
-def _as_vector(builder: Any, address: Any, element: Any) -> Any:
-    return builder.bitcast(address, ir.VectorType(element, LANES).as_pointer())
+def _as_vector(builder: Any, address: Any, element: Any, lanes: int = LANES) -> Any:
+    return builder.bitcast(address, ir.VectorType(element, lanes).as_pointer())
 
 
 def _first_true(builder: Any, flags: Any) -> Any:
-    bits = builder.bitcast(flags, ir.IntType(LANES))
-    return builder.zext(builder.cttz(bits, ir.Constant(ir.IntType(1), 0)), ir.IntType(64))
+    bits = builder.bitcast(flags, ir.IntType(flags.type.count))
+    count = builder.cttz(bits, ir.Constant(ir.IntType(1), 0))
+    return builder.zext(builder.trunc(count, ir.IntType(8)), ir.IntType(64))
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
@@ -61,18 +63,20 @@ def _first_equal(_typing: Any, array: Any, index: Any, value: Any) -> Any:
     return types.int64(array, types.int64, array.dtype), generate
 
 
-def _load(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+def _load(
+    context: Any, builder: Any, array_type: Any, array: Any, index: Any, lanes: int = LANES
+) -> Any:
     address = _address(context, builder, array_type, array, index)
     element = context.get_data_type(array_type.dtype)
-    return builder.load(_as_vector(builder, address, element), align=1)
+    return builder.load(_as_vector(builder, address, element, lanes), align=1)
 
 
 def _first_different(_typing: Any, one: Any, start: Any, other: Any, at: Any) -> Any:
-    """Count the leading equal items among LANES of two arrays, which must have that many."""
+    """Count the leading equal items among WIDE_LANES of two arrays, which must have that many."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        ones = _load(context, builder, signature.args[0], *arguments[:2])
-        others = _load(context, builder, signature.args[2], *arguments[2:])
+        ones = _load(context, builder, signature.args[0], arguments[0], arguments[1], WIDE_LANES)
+        others = _load(context, builder, signature.args[2], arguments[2], arguments[3], WIDE_LANES)
         return _first_true(builder, builder.icmp_unsigned("!=", ones, others))
 
     return types.int64(one, types.int64, other, types.int64), generate

@@ -20,7 +20,7 @@ from aw_frames.core.splitting import descend_roots, new_scratch, position_type, 
 from aw_frames.core.tally import CHUNK, Tally
 from aw_frames.workers import Workers
 
-_LARGEST_TABLE = 1 << 22
+_LARGEST_TABLE = 1 << 23
 _POSITIONS_PER_STEP = 1 << 14
 _POSITIONS_PER_PASS = 1 << 24
 _MOST_PASSES = 8
@@ -69,17 +69,19 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
     del table, counts
     site = (sigma, 0, int(unit["start"]), root_depth, longest_word - 2)
     budget = left = work_budget(len(text))
+    capacity = 3 * _POSITIONS_PER_STEP
     letters_per_position = len(text) / max(sizes.sum(), 1)
 
     def descend(positions: Array, edges: Array) -> tuple[Array, int]:
+        nonlocal capacity
         scratch = new_scratch(text, sigma, int(np.diff(edges).max()), workers.cancelled)
-        hits = new_hits(6 * _POSITIONS_PER_STEP)
         while True:
+            hits = new_hits(capacity)
             used, spare = descend_roots(text, (positions, edges), site, rule, scratch, hits, budget)
             if used <= len(hits) or spare < 0:
                 workers.advance(letters_per_position * (edges[-1] - edges[0]))
                 return hits[:used], budget - spare
-            hits = new_hits(used)
+            capacity = used + used // 4
 
     for one_pass in _ranges(sizes, max(_POSITIONS_PER_PASS, len(text) // _MOST_PASSES)):
         words = (roots[one_pass], root_depth, sigma)

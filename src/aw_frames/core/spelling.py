@@ -5,7 +5,7 @@ import numpy as np
 from aw_frames.core.intrinsics import LANES, copy_lanes, prefetch
 from aw_frames.core.jit import Array, kernel, signed, unsigned
 
-_AHEAD = 16
+_AHEAD = 48
 
 
 def spell(hits: Array, size: int, codes: Array, symbols: Array) -> Array:
@@ -25,7 +25,9 @@ def _write_codes(hits: Array, codes: Array, sigma: int, words: Array) -> None:
     for row in range(len(hits)):
         hit = hits[row]
         infix, last = hit["infix"], hit["length"] - 1
-        prefetch(codes, hits[unsigned(min(row + _AHEAD, len(hits) - 1))]["infix"])
+        ahead = hits[unsigned(min(row + _AHEAD, len(hits) - 1))]["infix"]
+        prefetch(codes, ahead)
+        prefetch(codes, ahead + LANES - 1)
         if infix < 0:
             digits = ~infix
             for index in range(1, last):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.intrinsics import LANES, first_different, lowest_bit, prefetch
+from aw_frames.core.intrinsics import WIDE_LANES, first_different, lowest_bit, prefetch
 from aw_frames.core.jit import Array, helper, signed, unsigned
 from aw_frames.core.layout import letter_at
 from aw_frames.core.scoring import Rule, consider, is_balanced
 
 SIGMA = 4
 _SIDE = SIGMA + 1
-_SHORTEST_PATH, _LONGEST_PATH = 4, 4 * LANES
+_SHORTEST_PATH, _LONGEST_PATH = 4, WIDE_LANES
 _FEWEST_TO_SORT = 16
 _STEPS_PER_INFIX, _STEPS_TO_SORT = 4, 3
 _AHEAD = 24
@@ -35,6 +35,7 @@ class Scratch(NamedTuple):
 
     spare: Array
     keys: Array  # by occurrence: what it is being sorted by
+    exits: Array  # by sorted occurrence: the letters of the path that it misses, its right and left
     slots: Array  # by key: where the next occurrence goes
     pending: Array
     table: Array  # by right and left letter
@@ -48,7 +49,8 @@ def new_scratch(spare: Array, cancelled: Array) -> Scratch:
     """Allocate space for groups as large as ``spare``."""
     return Scratch(
         spare=spare,
-        keys=np.empty(len(spare), np.uint8),
+        keys=np.empty(len(spare), np.uint16),
+        exits=np.empty(len(spare), np.uint16),
         slots=np.empty(_LONGEST_PATH + 1, np.int64),
         pending=np.empty(len(spare) // 2 + 2, _GROUP),
         table=np.empty(_SIDE * _SIDE, np.int64),
@@ -71,59 +73,98 @@ def _place_by_key(group: Array, count: int, scratch: Scratch) -> None:
 @helper
 def _agreement(text: Array, start: int, path: Array, length: int) -> int:
     """Return how many of the first ``length`` letters of a path the text has at ``start``."""
+    if start + WIDE_LANES <= len(text):
+        return min(signed(first_different(text, start, path, 0)), length)
     same = signed(0)
-    while same < length and start + same + LANES <= len(text):
-        more = first_different(text, start + same, path, same)
-        if more < LANES:
-            return min(same + more, length)
-        same += LANES
     while same < length and letter_at(text, start + same, SIGMA) == path[same]:
         same += 1
-    return min(same, length)
+    return same
 
 
 @helper
-def _sort_along_path(text: Array, group: Array, depth: int, scratch: Scratch) -> int:
-    """Let three members vote on a path, sort by agreement with it, and return the largest."""
-    path, slots, length = scratch.path, scratch.slots, signed(0)
+def _voters(text: Array, group: Array, depth: int) -> tuple[int, int, int]:
+    first = signed(letter_at(text, group[0] + depth, SIGMA))
+    middle = signed(letter_at(text, group[len(group) // 2] + depth, SIGMA))
+    return first, middle, signed(letter_at(text, group[len(group) - 1] + depth, SIGMA))
+
+
+@helper
+def _looks_like_a_repeat(text: Array, group: Array, depth: int) -> bool:
+    for step in range(_SHORTEST_PATH):
+        first, middle, last = _voters(text, group, depth + step)
+        if (first != middle) | (first != last):
+            return False
+    return True
+
+
+@helper
+def _vote_on_path(text: Array, group: Array, depth: int, path: Array) -> int:
+    """Let three members choose the common path, and return its length."""
+    length = signed(0)
     while length < min(_LONGEST_PATH, len(group)):
-        first = letter_at(text, group[0] + depth + length, SIGMA)
-        middle = letter_at(text, group[len(group) // 2] + depth + length, SIGMA)
-        last = letter_at(text, group[len(group) - 1] + depth + length, SIGMA)
+        first, middle, last = _voters(text, group, depth + length)
         path[length] = first if first == last else middle
         if path[length] == SIGMA:
             break
         length += 1
-    for key in range(length + 1):
-        slots[key] = 0
-    for index in range(len(group)):
-        ahead = group[unsigned(min(index + _AHEAD, len(group) - 1))] + depth
-        prefetch(text, ahead)
-        prefetch(text, ahead + 2 * LANES)
-        key = _agreement(text, group[index] + depth, path, length)
-        scratch.spare[index], scratch.keys[index] = group[index], key
-        slots[unsigned(key)] += 1
-    start, largest = signed(0), signed(0)
-    for key in range(length + 1):
-        largest = key if slots[key] else largest
-        slots[key], start = start, start + slots[key]
-    _place_by_key(group, len(group), scratch)
-    return largest
+    return length
 
 
 @helper
-def _fill_table(text: Array, group: Array, depth: int, usual: int, scratch: Scratch) -> int:
-    """Count occurrences up to the first that goes on with ``usual``; return their number."""
-    for cell in range(_SIDE * _SIDE):
-        scratch.table[cell] = 0
+def _sort_along_path(text: Array, group: Array, entry: Array, scratch: Scratch) -> None:
+    """Sort by agreement with the path, noting all that later steps need of the text."""
+    slots, depth, exits = scratch.slots, signed(entry["depth"]), scratch.exits[entry["start"] :]
+    length = _vote_on_path(text, group, depth, scratch.path)
+    for same in range(length + 1):
+        slots[same] = 0
+    for left in range(_SIDE):
+        entry["lefts"][left] = 0
+    for index in range(len(group)):
+        ahead = group[unsigned(min(index + _AHEAD, len(group) - 1))]
+        prefetch(text, ahead - 1)
+        prefetch(text, ahead + depth + WIDE_LANES // 2)
+        prefetch(text, ahead + depth + WIDE_LANES)
+        prefetch(text, ahead + depth)
+        same = _agreement(text, group[index] + depth, scratch.path, length)
+        left = letter_at(text, group[index] - 1, SIGMA)
+        right = letter_at(text, group[index] + depth + same, SIGMA)
+        scratch.spare[index], scratch.keys[index] = group[index], same << 8 | right << 4 | left
+        slots[unsigned(same)] += 1
+        entry["lefts"][unsigned(left)] += 1
+    start, largest = signed(0), signed(0)
+    for same in range(length + 1):
+        largest = same if slots[same] else largest
+        slots[same], start = start, start + slots[same]
+    for index in range(len(group)):
+        same = scratch.keys[index] >> 8
+        group[unsigned(slots[same])] = scratch.spare[index]
+        exits[unsigned(slots[same])] = (largest - same) << 8 | scratch.keys[index] & 0xFF
+        slots[same] += 1
+    entry["sorted_to"] = depth + largest
+
+
+@helper
+def _note(index: int, group: Array, right: int, left: int, scratch: Scratch) -> None:
+    scratch.spare[index], scratch.keys[index] = group[index], right
+    scratch.table[unsigned(right * _SIDE + left)] += 1
+
+
+@helper
+def _count_all(text: Array, group: Array, depth: int, scratch: Scratch) -> None:
     for index in range(len(group)):
         prefetch(text, group[unsigned(min(index + _AHEAD, len(group) - 1))] + depth // 2)
         right = letter_at(text, group[index] + depth, SIGMA)
-        if right == usual:
-            return index
-        scratch.spare[index], scratch.keys[index] = group[index], right
-        scratch.table[unsigned(right * _SIDE + letter_at(text, group[index] - 1, SIGMA))] += 1
-    return len(group)
+        _note(index, group, right, letter_at(text, group[index] - 1, SIGMA), scratch)
+
+
+@helper
+def _count_leaving(group: Array, exits: Array, remaining: int, scratch: Scratch) -> int:
+    """Count the occurrences that leave the path here, and return their number."""
+    leaving = signed(0)
+    while exits[leaving] >> 8 == remaining:
+        _note(leaving, group, exits[leaving] >> 4 & 15, exits[leaving] & 15, scratch)
+        leaving += 1
+    return leaving
 
 
 @helper
@@ -206,13 +247,24 @@ def descend(
     while height and budget >= 0 and not scratch.cancelled[0]:
         height -= 1
         entry = pending[unsigned(height)]
-        start, depth, sorted_to = entry["start"], entry["depth"], entry["sorted_to"]
+        start, depth = entry["start"], entry["depth"]
         group = positions[start : entry["stop"]]
-        if sorted_to == _WORTH_SORTING and depth + _SHORTEST_PATH <= deepest:
-            sorted_to = depth + _sort_along_path(text, group, depth, scratch)
+        if (
+            len(group) >= _FEWEST_TO_SORT
+            and entry["sorted_to"] <= depth <= deepest - _SHORTEST_PATH
+            and (entry["sorted_to"] == _WORTH_SORTING or _looks_like_a_repeat(text, group, depth))
+        ):
+            _sort_along_path(text, group, entry, scratch)
             budget -= _STEPS_TO_SORT * len(group)
-        usual = signed(text[group[len(group) - 1] + depth]) if depth < sorted_to else -1
-        leaving = _fill_table(text, group, depth, usual, scratch)
+
+        for cell in range(_SIDE * _SIDE):
+            scratch.table[cell] = 0
+        sorted_to, usual, leaving = entry["sorted_to"], signed(-1), len(group)
+        if depth < sorted_to:
+            usual = signed(text[group[len(group) - 1] + depth])
+            leaving = _count_leaving(group, scratch.exits[start:], sorted_to - depth, scratch)
+        else:
+            _count_all(text, group, depth, scratch)
         budget -= leaving + _STEPS_PER_INFIX
         _sum_margins(scratch)
         slot, largest_child = signed(0), len(group) - leaving

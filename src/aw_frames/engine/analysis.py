@@ -35,7 +35,7 @@ class Analysis:
     def __init__(self, query: Query, coding: Coding, schema: pa.Schema, workers: Workers) -> None:
         _check_alphabet(query, coding)
         self.query, self.coding, self.workers = query, coding, workers
-        self.encoder = Encoder(coding, query)
+        self.encoder = Encoder(coding, query, workers)
         self.largest_unit = 0
         self._names = Names(query, coding, schema.field("word").type) if query.words else None
         lengths = (SHORTEST_WORD, self._names.longest) if self._names else query.lengths
