@@ -17,7 +17,7 @@ import aw_frames as aw
 
 _CHROMOSOME_LETTERS = 63_025_520
 _DRAIN = "print(sum(map(len, aw.{})))"
-_GENOMES = 64
+_GENOMES = 160
 
 
 def memory() -> None:
@@ -134,7 +134,7 @@ def cluster() -> None:
             output = folder / f"_{k}"
             write = words.to_parquet(output, write_index=False, compute=False)
             times = best_times(
-                *(lambda c=c, w=write: c.compute(w).result() for c in (small, large))
+                *(lambda c=c, w=write: c.compute(w).result() for c in (small, large)), rounds=3
             )
             expected = aw.avoided(folder, k=k, rho=-10, keep="id").read_all().sort_by("id")
             found = pq.read_table(output).sort_by("id")
