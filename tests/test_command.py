@@ -166,9 +166,10 @@ def test_a_full_disk_keeps_the_earlier_file(earlier):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_keeps_the_earlier_file(earlier, number):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a child would inherit "ignore"
     arguments = [*COMMAND, "minimal_absent", "-", "-o", earlier]
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         while len(list(earlier.parent.iterdir())) == 1 and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(number)
-        assert (process.stderr.read(), process.wait()) == (b"", 130)
+        assert (process.wait(60), process.stderr.read()) == (130, b"")

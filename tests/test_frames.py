@@ -15,7 +15,7 @@ import pytest
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 from polars.testing import assert_frame_equal
-from support import ECOLI, EXAMPLE, random_letters, run_python
+from support import ECOLI, EXAMPLE, may_be_too_short, random_letters, run_python
 
 import aw_frames as aw
 from aw_frames.options import OPTION_FIELDS, Options, Query
@@ -185,6 +185,13 @@ def test_labels_that_are_not_strings(labels):
         assert aw.avoided(frame, **QUERY, **options).read_all()[0][0].as_py() == 9
 
 
+def test_a_sequence_column_named_row_or_without_values():
+    assert pairs(aw.avoided(pd.DataFrame({"row": ROWS}), **QUERY)) == EXPECTED
+    for rows in ([], [None]):
+        frame = pd.DataFrame({"bases": pd.Series(rows, dtype=object), "length": 0})
+        assert frame.aw.avoided(**QUERY).shape == (0, 6)
+
+
 def test_duplicate_labels():
     frame = pd.DataFrame([[1, 2, EXAMPLE]], columns=["x", "x", "seq"])
     assert list(frame.aw.avoided(**QUERY)["word"]) == WORDS
@@ -240,6 +247,7 @@ def test_polars_keys_keep_their_dtype(key, option):
     assert_frame_equal(frame.lazy().aw.avoided(**QUERY, **{option: "key"}).collect(), result)
 
 
+@may_be_too_short
 def test_an_expression_gives_a_list_for_each_row():
     frame = pl.DataFrame({"seq": ROWS, "group": [1, 1, 2, 2]})
     words = pl.col("seq").aw.avoided(**QUERY)
@@ -247,6 +255,8 @@ def test_an_expression_gives_a_list_for_each_row():
     assert lazy.collect_schema() == lazy.collect().schema
     for result in (frame.select(words), lazy.collect(engine="streaming")):
         assert result["seq"].list.len().to_list() == [7, None, 0, 7]
+    two = pl.DataFrame({"a": [EXAMPLE], "b": ["A"]}).select(pl.all().aw.avoided(**QUERY).list.len())
+    assert two.rows() == [(7, 0)]
     with pytest.raises(ValueError, match=r"call df\.aw\.avoided"):
         pl.col("seq").aw.avoided(**QUERY, pool=True)
 

@@ -2,6 +2,7 @@
 
 from unittest.mock import Mock
 
+import numpy as np
 import oracle
 import pytest
 from support import assert_equals_oracle, may_be_too_short, random_letters, sequence_of
@@ -132,6 +133,13 @@ def test_satellites_whose_copies_are_followed_together(random, route, period):
     row = "".join(x if random.random() > 0.006 else random.choice("ACGTTTN") for x in repeat)
     assert assert_equals_oracle("avoided", [row], "dna", k=(3, 150), rho=-0.05)
     assert assert_equals_oracle("overabundant", [row], "dna", k=(3, 40), rho=1e-9, circular=True)
+
+
+@pytest.mark.parametrize("route", ["handover"], indirect=True)
+def test_the_64_bit_positions_of_huge_sequences(random, route, monkeypatch):
+    for name in ("pruned.position_type", "splitting.position_type", "suffix_array.index_type"):
+        monkeypatch.setattr(f"aw_frames.core.{name}", lambda _: np.int64)
+    assert check_cases(random, route, "avoided", "dna", "ACGT", "N")
 
 
 def test_a_row_that_exceeds_the_budget_of_work_among_others(monkeypatch):

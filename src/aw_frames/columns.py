@@ -105,7 +105,7 @@ def _default_sequence(header: Header) -> Hashable:
         return header.names[0]  # the check of its type gives the better message
     if not candidates:
         raise ValueError(
-            f"no column holds strings or lists of tokens among {listed(header.names)}; "
+            f"no column holds strings or lists of tokens among [{listed(header.names)}]; "
             "convert the sequence column to strings and name it with column="
         )
     if len(candidates) > 1:

@@ -55,7 +55,7 @@ def _kind(column: Any) -> pa.DataType:
     try:
         return plain_type(to_arrow(first).type)
     except (TypeError, pa.ArrowException):
-        return pa.null()
+        return pa.struct([])  # something, but no sequence
 
 
 def choose(data: Any, query: Query, *, has_default_index: bool | None = None) -> Columns:
@@ -67,10 +67,13 @@ def choose(data: Any, query: Query, *, has_default_index: bool | None = None) ->
         has_default_index or (index.empty and index.dtype == object)
     ) and index.name is None
     kinds = [(name, _kind(column)) for name, column in frame.items() if _may_hold_sequences(column)]
+    strings = [name for name, kind in kinds if is_text(kind)]
+    lists = [name for name, kind in kinds if is_list(kind)]
+    blanks = [name for name, kind in kinds if kind == pa.null() and not lists]
     header = Header(
         names=list(frame.columns),
-        strings=[name for name, kind in kinds if is_text(kind)],
-        lists=[name for name, kind in kinds if is_list(kind)],
+        strings=strings or blanks,
+        lists=lists,
         index=() if is_default else _level_names(frame),
     )
     return choose_columns(query, header)
@@ -174,6 +177,8 @@ def pandas_source(data: Any, query: Query) -> Source:
     if columns.circular is not None:
         arrays[f"{columns.circular}"] = to_arrow(selected["circular"])
     for name, key in zip(key_names(columns), columns.keys, strict=True):
+        if key == ROW and columns.numbers_rows:
+            continue
         try:
             arrays[f"{key}"] = pa.array(selected[name], from_pandas=True)
         except (pa.ArrowException, OverflowError) as error:
@@ -182,5 +187,7 @@ def pandas_source(data: Any, query: Query) -> Source:
                 f"convert it to strings, or call df.aw.{query.verb}(...)"
             ) from None
     circular = None if columns.circular is None else f"{columns.circular}"
-    own = Columns(f"{columns.sequence}", tuple(map(str, columns.keys)), circular, False)
+    own = Columns(
+        f"{columns.sequence}", tuple(map(str, columns.keys)), circular, columns.numbers_rows
+    )
     return replace(table_source(pa.table(arrays)), columns=own)

@@ -147,7 +147,8 @@ class ExpressionVerbs(Verbs[pl.Expr]):
         fields: dict[str, Any] = dict(_polars_schema(pa.schema(result_fields(query, pa.null()))))
         # polars infers a type by a trial call whose errors it hides, so that call must be trivial.
         fields["word"] = pl.dtype_of(column.map_batches(partial(_no_words, query)))
-        kind = pl.struct_with_fields(fields).wrap_in_list()
+        is_single = not column.meta.has_multiple_outputs()  # or else each has a type of its own
+        kind = pl.struct_with_fields(fields).wrap_in_list() if is_single else None
         # Not elementwise, since alphabet="auto" decides once for the whole column.
         return column.map_batches(partial(_lists_of_words, query), kind)
 
