@@ -11,7 +11,7 @@ import inputs
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from measuring import agree, at_least, at_most, best_times, heading, row, run_python
+from measuring import Finished, agree, at_least, at_most, best_times, heading, row, run_python
 
 import aw_frames as aw
 
@@ -42,7 +42,7 @@ def memory() -> None:
         row(name, round(peak / 1e6), round(imports / 1e6), each, at_most(each, limit))
 
 
-def _piped(producer: str, code: str) -> tuple[float, int, str]:
+def _piped(producer: str, code: str) -> Finished:
     writer = [sys.executable, "-c", f"import sys; write = sys.stdout.buffer.write\n{producer}"]
     with subprocess.Popen(writer, stdout=subprocess.PIPE) as pipe:
         return run_python(code, stdin=pipe.stdout)
@@ -61,8 +61,9 @@ def streaming() -> None:
     with tempfile.TemporaryDirectory(dir=inputs.FOLDER) as name:
         folder, output = Path(name), Path(name) / "_words.parquet"
 
-        def report(what: str, letters: int, done: tuple[float, int, str]) -> None:
-            row(what, f"{letters:,}", done[0], round(done[1] / 1e6), at_most(done[1] / 1e6, 600))
+        def report(what: str, letters: int, done: Finished) -> None:
+            megabytes = done.peak_bytes / 1e6
+            row(what, f"{letters:,}", done.seconds, round(megabytes), at_most(megabytes, 600))
 
         def to_parquet(data: str, more: str = "") -> str:
             return f"aw.write_parquet(aw.avoided({data}, k=8, rho=-10{more}), '{output}')"
@@ -80,7 +81,7 @@ def streaming() -> None:
         length = 4200 << 20
         record = "write(b'>one\\nC')\nfor _ in range(4200): write(b'A' * (1 << 20))"
         done = _piped(record, "print(aw.score(Path('-'), ['A' * 8]).read_all()['f'][0])")
-        agree(int(done[2]), length - 7, "the count of AAAAAAAA")
+        agree(int(done.output), length - 7, "the count of AAAAAAAA")
         report("one FASTA record, `C A^n`", length + 1, done)
 
         lazy = f"import polars as pl; pl.scan_parquet('{folder}/g*')"

@@ -64,9 +64,13 @@ class Workers:
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
-        self.cancelled[0] = True
+        self.cancel()
         self._pool.shutdown(wait=error_type is None, cancel_futures=True)
         self._progress.close()
+
+    def cancel(self) -> None:
+        """Abandon the query. Its tasks stop at their next check."""
+        self.cancelled[0] = True
 
     def check(self) -> None:
         """Stop the calling task if the query was abandoned."""

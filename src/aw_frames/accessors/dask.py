@@ -47,10 +47,8 @@ class _Graph:
         empty = select(data._meta, self.columns)
         self.selected = data.map_partitions(partial(select, columns=self.columns), meta=empty)
         self.selected = self.selected.clear_divisions()
-        self.plan, head = (
-            partitions.Plan(query, self.columns),
-            partitions.Head(self.selected, was_fasta),
-        )
+        self.plan = partitions.Plan(query, self.columns)
+        head = partitions.Head(self.selected, was_fasta)
         self.meta = self.plan.empty_result(empty, head)
         self.coding = dask.delayed(self.plan.coding)(head)
 

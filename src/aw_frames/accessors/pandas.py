@@ -11,7 +11,6 @@ import pyarrow as pa
 
 from aw_frames.accessors.positions import by_position, positional_source
 from aw_frames.accessors.verbs import Verbs
-from aw_frames.alphabet import Coding
 from aw_frames.arrow.buffers import Array, array_of_objects, is_list, is_text
 from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.arrow.source import Source, plain_type, table_source
@@ -28,7 +27,9 @@ class PandasVerbs(Verbs[pd.DataFrame]):
 
     def _run(self, query: Query) -> pd.DataFrame:
         columns = choose(self._data, query)
-        return analyse(select(self._data, columns), query, columns)
+        selected = select(self._data, columns)
+        rows, table = by_position(query, source_of(selected, query, columns))
+        return with_keys(selected, columns, rows, table)
 
 
 def _as_frame(data: Any) -> Any:
@@ -138,14 +139,6 @@ def source_of(selected: pd.DataFrame, query: Query, columns: Columns) -> Source:
     circular = None if columns.circular is None else to_arrow(selected["circular"])
     groups = _group_starts(selected, columns) if query.by else None
     return positional_source(columns, to_arrow(selected["sequence"]), circular, groups)
-
-
-def analyse(
-    selected: pd.DataFrame, query: Query, columns: Columns, coding: Coding | None = None
-) -> pd.DataFrame:
-    """Run a query. The result's keys are those of the rows at its positions."""
-    rows, table = by_position(query, source_of(selected, query, columns), coding)
-    return with_keys(selected, columns, rows, table)
 
 
 def _word_dtype(kind: pa.DataType) -> Any:

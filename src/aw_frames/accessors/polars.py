@@ -129,7 +129,7 @@ def _never_silent(query: Query, source: Source) -> Iterator[pa.Table | pa.Record
                 return
             yield batch
     finally:
-        prepared.analysis.workers.cancelled[0] = True
+        prepared.analysis.workers.cancel()
         reader.shutdown(wait=False)
 
 

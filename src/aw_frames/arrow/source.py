@@ -79,14 +79,11 @@ def table_source(table: pa.Table) -> Source:
 def table_parts(table: pa.Table) -> Iterator[Part]:
     """Yield a table's chunks. Tiny ones are joined, since each part costs a fixed time."""
     batches = table.to_batches()
-    for is_tiny, run in groupby(batches, lambda batch: len(batches) > 1 and _is_tiny(batch)):
+    # Joined dictionaries could outgrow their index type.
+    may_join = len(batches) > 1 and not any(map(pa.types.is_dictionary, table.schema.types))
+    for is_tiny, run in groupby(batches, lambda batch: may_join and batch.nbytes < _TINY_BYTES):
         while some := list(islice(run, _TINY_BATCHES_PER_PART if is_tiny else 1)):
             yield Part(pa.concat_batches(some) if len(some) > 1 else some[0])
-
-
-def _is_tiny(batch: pa.RecordBatch) -> bool:
-    # Joined dictionaries could outgrow their index type.
-    return batch.nbytes < _TINY_BYTES and not any(map(pa.types.is_dictionary, batch.schema.types))
 
 
 def stream_source(reader: pa.RecordBatchReader) -> Source:

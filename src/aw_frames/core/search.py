@@ -116,8 +116,7 @@ class Search:
                 tally = Tally(self.shape(run.sigma), self.workers.threads)
                 tally.add_unit(_single(layout, number), self.workers)
                 self.workers.advance(sizes[number])
-                found = self.in_tally(tally)
-                yield Found(renumbered(found.blocks, number), found.codes)
+                yield Found(renumbered(self.in_tally(tally).blocks, number), layout.codes)
         elif layout.units[0]["longest_word"] >= rule.shortest:
             yield Found(self._in_long_unit(layout), layout.codes)
 

@@ -10,8 +10,6 @@ _AHEAD = 48
 
 def spell(hits: Array, size: int, codes: Array, symbols: Array) -> Array:
     """Return the words, ``size`` letters in all, end to end and as symbols."""
-    if len(symbols) > np.iinfo(codes.dtype).max:  # a count table has no codes to point into
-        codes = codes.astype(np.int32)
     words = np.empty(size + LANES, codes.dtype)
     _write_codes(hits, codes, len(symbols), words)
     spelled = np.empty(size, symbols.dtype)

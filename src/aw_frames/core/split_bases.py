@@ -220,10 +220,11 @@ def _push_children(
         child["start"], child["stop"], child["depth"] = stop - size, stop, depth + 1
         child["sorted_to"] = _UNSORTED
         if size >= _FEWEST_TO_SORT and 4 * size >= 3 * total:
-            is_sorted = right == usual and depth + 1 < sorted_to
-            child["sorted_to"] = sorted_to if is_sorted else _WORTH_SORTING
-            for left in range(_SIDE):
-                child["lefts"][left] = scratch.table[right * _SIDE + left]
+            child["sorted_to"] = _WORTH_SORTING
+            if right == usual and depth + 1 < sorted_to:
+                child["sorted_to"] = sorted_to
+                for left in range(_SIDE):
+                    child["lefts"][left] = scratch.table[right * _SIDE + left]
         height += (size > 1) & is_balanced(rule, largest_prefix, size)
     return height
 

@@ -79,6 +79,12 @@ def _count_rights(text: Array, sigma: int, group: Array, depth: int, scratch: Sc
 
 
 @helper
+def _clear_rights(count: int, scratch: Scratch) -> None:
+    for number in range(count):
+        scratch.counters[unsigned(scratch.rights[number])] = 0
+
+
+@helper
 def _is_dead_end(
     text: Array, sigma: int, group: Array, is_deepest: bool, rule: Rule, scratch: Scratch
 ) -> bool:
@@ -109,8 +115,7 @@ def _split(group: Array, columns: Array, scratch: Scratch) -> None:
         right = unsigned(scratch.next_letters[index])
         scratch.spare[unsigned(counters[right])] = group[index]
         counters[right] += 1
-    for number in range(len(columns)):
-        counters[unsigned(scratch.rights[number])] = 0
+    _clear_rights(len(columns), scratch)
 
 
 @helper
@@ -162,21 +167,19 @@ def descend(
         budget -= len(group) + _STEPS_PER_INFIX
         columns = scratch.columns[: _count_rights(text, sigma, group, depth, scratch)]
         if len(columns) == 1:  # then f = E for every word around this infix
-            scratch.counters[unsigned(scratch.rights[0])] = 0
+            _clear_rights(len(columns), scratch)
             entry["depth"] += 1
             height += scratch.rights[0] != sigma and depth < deepest
             continue
 
-        is_sparse = (
-            len(group) < len(columns) ** 2 * rule.least_expected
-        )  # the average E is too small
+        # The margins are worth a look first where the average E is too small.
+        is_sparse = len(group) < len(columns) ** 2 * rule.least_expected
         if (
             is_sparse
             and depth
             and _is_dead_end(text, sigma, group, depth == deepest, rule, scratch)
         ):
-            for number in range(len(columns)):
-                scratch.counters[unsigned(scratch.rights[number])] = 0
+            _clear_rights(len(columns), scratch)
             continue
 
         _split(group, columns, scratch)

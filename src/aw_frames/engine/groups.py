@@ -56,4 +56,4 @@ def _distinct_rows(keys: list[pa.Array]) -> tuple[Array, Array]:
 def _hashable(value: Any) -> Hashable:
     if isinstance(value, list | dict):
         return repr(value)
-    return _NAN if value != value else value
+    return _NAN if value != value else value  # only NaN differs from itself

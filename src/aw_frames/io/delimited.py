@@ -52,7 +52,7 @@ def delimited_source(file: OpenFile, column: Hashable) -> Source:
 def _decoded_lines(file: OpenFile) -> Iterator[str]:
     decoder = Decoder(file.name)
     for number, line in enumerate(_lines(file.blocks), 1):
-        yield line.decode() if line.isascii() else decoder.decode(line, f"line {number}")
+        yield decoder.decode(line, f"line {number}")
 
 
 def _lines(blocks: Blocks) -> Iterator[bytes]:
