@@ -7,12 +7,13 @@ import oracle
 import pytest
 from support import assert_equals_oracle, may_be_too_short, random_letters, sequence_of
 
+import aw_frames as aw
 from aw_frames.core import intervals
 
 pytestmark = may_be_too_short
 
 VERBS = ["avoided", "overabundant", "minimal_absent"]
-CASES = 40
+CASES = 60
 
 
 def lengths(random, route, sigma):
@@ -148,6 +149,15 @@ def test_a_row_that_exceeds_the_budget_of_work_among_others(monkeypatch):
     rows = ["ACDEEDCA", ("A" * 599 + "C") * 5, "WWACWACD"]
     assert assert_equals_oracle("avoided", rows, "protein", k=(3, 150), rho=-0.001)
     assert indexed.call_count == 1
+
+    # Bases need a longer run than the oracle can take; its minimal absent words are known.
+    n = 8000
+    words = aw.minimal_absent(["ACAAC", "C" + "A" * n + "C", "ACAAC"]).read_pandas()
+    of_run = {"ACA", "A" * (n + 1), *("C" + "A" * length + "C" for length in range(1, n))}
+    of_others = ["AAA", "AACA", "CAC"]
+    by_row = [sorted(some) for _, some in words.groupby("row")["word"]]
+    assert by_row == [of_others, sorted(of_run), of_others]
+    assert indexed.call_count == 2
 
 
 @pytest.mark.parametrize("route", ["planned", "dense-long", "pruned-long"], indirect=True)
