@@ -1,9 +1,10 @@
 """Alphabets: which characters are letters, which break words and which are dropped."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+
+from aw_frames.runtime.arrays import Array
 
 DROPPED, INVALID = -1, -2
 WHITESPACE = " \t\n\r\v\f"
@@ -79,11 +80,11 @@ class Coding:
                 return partners
         return {}
 
-    def complement(self) -> np.ndarray[Any, Any]:
+    def complement(self) -> Array:
         """Return the code of each code's complement."""
         return np.array([self.letters.index(self.partners[x]) for x in self.letters], np.int64)
 
-    def byte_table(self, *, mask_lowercase: bool) -> np.ndarray[Any, Any]:
+    def byte_table(self, *, mask_lowercase: bool) -> Array:
         """Return the code of each byte: a letter, a break, DROPPED or INVALID."""
         sigma, custom = len(self.letters), self.name == "custom"
         meanings = {letter: code for code, letter in enumerate(self.letters)}

@@ -8,11 +8,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import array_of_objects, one_value
 from aw_frames.arrow.source import Source, stream_source, table_source
 from aw_frames.io.files import file_source
-from aw_frames.libraries import is_instance
 from aw_frames.options import Query
+from aw_frames.runtime.buffers import array_of_objects, one_value
+from aw_frames.runtime.libraries import is_instance
 
 _LONGEST_PATH = 4096
 _FILE_NAME = re.compile(

@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.alphabet import DNA, RNA
-from aw_frames.arrow.buffers import Array, from_numpy, is_list, without_views
 from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.columns import RESULT_COLUMNS, WINDOW_COLUMNS
 from aw_frames.io.output import as_reader
 from aw_frames.io.text import printable
 from aw_frames.options import listed
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import from_numpy, is_list, without_views
 
 _LONGEST_LABEL = 32
 

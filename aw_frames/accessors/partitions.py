@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from aw_frames import memory
 from aw_frames.accessors.pandas import source_of, to_arrow, with_keys
 from aw_frames.accessors.positions import by_position
 from aw_frames.alphabet import Coding
@@ -22,6 +21,7 @@ from aw_frames.detection import Sample
 from aw_frames.engine.pooled import Pools
 from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
 from aw_frames.options import Query
+from aw_frames.runtime import memory
 
 # A row's rank is its partition's number, then its position there.
 RANK, RANK_BITS = "_aw_rank", 36

@@ -12,11 +12,11 @@ from polars.io.plugins import register_io_source
 
 from aw_frames.accessors.positions import by_position, positional_source
 from aw_frames.accessors.verbs import Verbs
-from aw_frames.arrow.buffers import from_numpy
 from aw_frames.arrow.schema import result_fields
 from aw_frames.arrow.source import Part, Source, table_parts
 from aw_frames.columns import ROW, Columns, choose_columns
 from aw_frames.options import Query
+from aw_frames.runtime.buffers import from_numpy
 
 _LONGEST_SILENCE_SECONDS = 0.2
 

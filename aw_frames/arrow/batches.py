@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from aw_frames import memory
 from aw_frames.alphabet import Coding
-from aw_frames.arrow.buffers import Array, as_type, from_numpy, repeated
 from aw_frames.arrow.letters import Vocabulary
 from aw_frames.arrow.rows import sizes_of
 from aw_frames.core import scoring, significance, spelling
 from aw_frames.core.search import Found
 from aw_frames.options import Query
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import as_type, from_numpy, repeated
 
 ROWS_PER_BATCH = 1 << 16
 BYTES_PER_BATCH = 1 << 23

@@ -7,14 +7,15 @@ from typing import NoReturn
 import numpy as np
 import pyarrow as pa
 
-from aw_frames import memory
 from aw_frames.alphabet import DROPPED, Coding
-from aw_frames.arrow.buffers import Array, as_type, bytes_of, from_bytes, from_numpy, offsets_of
 from aw_frames.arrow.source import Place
 from aw_frames.core.encoding import encode_bytes
 from aw_frames.core.layout import Sequences
 from aw_frames.options import Query
-from aw_frames.workers import Workers
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import as_type, bytes_of, from_bytes, from_numpy, offsets_of
+from aw_frames.runtime.workers import Workers
 
 _BYTES_PER_DECODED_SYMBOL = 24
 _BYTES_PER_THREAD = 1 << 22

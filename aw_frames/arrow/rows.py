@@ -7,8 +7,10 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import (
-    Array,
+from aw_frames.arrow.source import Part, Place, plain_type, row_place, shifted
+from aw_frames.columns import ROW, Columns
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import (
     as_type,
     from_numpy,
     is_list,
@@ -17,8 +19,6 @@ from aw_frames.arrow.buffers import (
     one_value,
     without_views,
 )
-from aw_frames.arrow.source import Part, Place, plain_type, row_place, shifted
-from aw_frames.columns import ROW, Columns
 
 LETTERS_PER_JOB = 1 << 20
 ROWS_PER_JOB = 1 << 15

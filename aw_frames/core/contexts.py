@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.jit import Array, helper, signed, unsigned
 from aw_frames.core.scoring import Rule, consider, is_expected_enough
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, signed, unsigned
 
 COLUMN = np.dtype(
     [

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, helper, kernel, pasted, signed, unsigned
 from aw_frames.core.layout import next_break
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import helper, kernel, pasted, signed, unsigned
 
 BLOCK = 4096
 _CACHED_CELLS = 1 << 20

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.counting import Shape, add_prefixes, count_spans, level
-from aw_frames.core.jit import Array, helper, kernel, pasted, signed, unsigned
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import (
     EVERY,
@@ -17,7 +16,9 @@ from aw_frames.core.scoring import (
     least_infix_count,
     new_hits,
 )
-from aw_frames.workers import Workers
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel, pasted, signed, unsigned
+from aw_frames.runtime.workers import Workers
 
 _WORDS_PER_STEP = 1 << 20
 _HITS_PER_STEP = 1 << 16

@@ -1,7 +1,8 @@
 """Bytes to letter codes."""
 
 from aw_frames.alphabet import DROPPED, INVALID
-from aw_frames.core.jit import Array, byte, kernel, pasted, signed, unsigned
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import byte, kernel, pasted, signed, unsigned
 
 _BLOCK = 4096
 _A, _C, _G, _T, _U, _N = b"ACGTUN"

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames import memory
-from aw_frames.core.intrinsics import LANES, first_equal
-from aw_frames.core.jit import Array, helper, kernel, unsigned
 from aw_frames.core.scoring import UNLIMITED
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import LANES, first_equal
+from aw_frames.runtime.jit import helper, kernel, unsigned
 
 # Occurrences are counted if they start in [start, stop) and have at most `reach` letters.
 SPAN = np.dtype([("start", np.int64), ("stop", np.int64), ("reach", np.int64)])

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, kernel, unsigned
 from aw_frames.core.layout import letter_at
 from aw_frames.core.scoring import UNLIMITED
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import kernel, unsigned
 
 # `shared` letters are common with the leaf before; the leaf's string ends after `reach` letters.
 # It adds `weight` to the count of each of its prefixes u, and 1 to that of left + u.

@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.counting import Shape, make_shape
-from aw_frames.core.jit import Array, helper, kernel, signed, unsigned
 from aw_frames.core.layout import Layout, Sequences, lay_out, letter_at, split_spans
 from aw_frames.core.scoring import Rule, new_hits
 from aw_frames.core.search import SHORT_UNIT, Found, renumbered, runs_of_units
 from aw_frames.core.tally import Tally
-from aw_frames.workers import Workers
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
+from aw_frames.runtime.workers import Workers
 
 _HASH_BITS = 16
 _HASH_MASK = (1 << _HASH_BITS) - 1

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.intrinsics import LANES, copy_while_above
-from aw_frames.core.jit import Array, helper, kernel, signed, unsigned
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import LANES, copy_while_above
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 
 (
     NO_FAULT,

@@ -9,16 +9,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from aw_frames import memory
 from aw_frames.core import dense
 from aw_frames.core.counting import BLOCK, Shape, index_words, level, make_shape, new_indexes
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, kernel, signed, unsigned
 from aw_frames.core.layout import Layout, next_break, split_spans
 from aw_frames.core.scoring import Rule, is_balanced, new_hits
 from aw_frames.core.splitting import descend_roots, new_scratch, position_type, work_budget
 from aw_frames.core.tally import CHUNK, Tally
-from aw_frames.workers import Workers
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import kernel, signed, unsigned
+from aw_frames.runtime.workers import Workers
 
 _LARGEST_TABLE = 1 << 23
 _POSITIONS_PER_STEP = 1 << 14

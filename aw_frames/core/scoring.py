@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames import memory
-from aw_frames.core.jit import Array, helper, kernel, signed, unsigned
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 
 AVOIDED, OVERABUNDANT, ABSENT, EVERY = range(4)
 UNLIMITED = 2**62

@@ -10,11 +10,11 @@ import numpy as np
 
 from aw_frames.core import dense, intervals, pruned, splitting
 from aw_frames.core.counting import Shape, indexes_for, make_shape
-from aw_frames.core.jit import Array
 from aw_frames.core.layout import Layout, Sequences, lay_out
 from aw_frames.core.scoring import EVERY, Rule, new_hits
 from aw_frames.core.tally import Tally, new_table
-from aw_frames.workers import Workers
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.workers import Workers
 
 # Units up to this size are searched many to a kernel call; longer ones by several threads.
 SHORT_UNIT = 1 << 18

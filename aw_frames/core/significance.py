@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from aw_frames.core.jit import Array, helper, kernel
 from aw_frames.core.scoring import EVERY, OVERABUNDANT
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel
 
 _NEGLIGIBLE = 1e-17
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from aw_frames.core.intrinsics import LANES, copy_lanes, prefetch
-from aw_frames.core.jit import Array, kernel, signed, unsigned
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import LANES, copy_lanes, prefetch
+from aw_frames.runtime.jit import kernel, signed, unsigned
 
 _AHEAD = 48
 

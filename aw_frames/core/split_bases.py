@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.intrinsics import WIDE_LANES, first_different, lowest_bit, prefetch
-from aw_frames.core.jit import Array, helper, signed, unsigned
 from aw_frames.core.layout import letter_at
 from aw_frames.core.scoring import Rule, consider, is_balanced
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import WIDE_LANES, first_different, lowest_bit, prefetch
+from aw_frames.runtime.jit import helper, signed, unsigned
 
 SIGMA = 4
 _SIDE = SIGMA + 1

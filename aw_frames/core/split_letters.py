@@ -12,10 +12,11 @@ from aw_frames.core.contexts import (
     sort_letters,
     sum_rows,
 )
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, helper, signed, unsigned
 from aw_frames.core.layout import letter_at
 from aw_frames.core.scoring import Rule, is_balanced, is_expected_enough
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import helper, signed, unsigned
 
 _STEPS_PER_INFIX = 4
 _PREFETCH_DISTANCE = 24

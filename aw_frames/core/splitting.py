@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from aw_frames import memory
 from aw_frames.core import split_bases, split_letters
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, by_class_of, kernel, signed, unsigned
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import Rule
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import by_class_of, kernel, signed, unsigned
 
 # Positions looked at, per letter and per unit, before the suffix array takes over.
 _STEPS_PER_LETTER = 32

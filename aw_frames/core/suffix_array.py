@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from aw_frames.core.intrinsics import prefetch
-from aw_frames.core.jit import Array, kernel, signed, unsigned
-from aw_frames.workers import Workers
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
+from aw_frames.runtime.jit import kernel, signed, unsigned
+from aw_frames.runtime.workers import Workers
 
 _STEP = 1 << 22
 _AHEAD = 32

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from aw_frames import memory
 from aw_frames.core.counting import Shape, add_prefixes, count_spans, indexes_for
-from aw_frames.core.jit import Array
 from aw_frames.core.layout import Layout, split_spans
 from aw_frames.core.scoring import UNLIMITED
-from aw_frames.workers import Workers
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.workers import Workers
 
 CHUNK = 1 << 21
 

@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from aw_frames.alphabet import Coding
 from aw_frames.arrow.batches import BatchBuilder, Labels
-from aw_frames.arrow.buffers import Array
 from aw_frames.arrow.letters import Encoder, Vocabulary, code_type
 from aw_frames.arrow.names import Names
 from aw_frames.core import scoring
@@ -17,7 +16,8 @@ from aw_frames.core.naming import NamedSearch
 from aw_frames.core.search import Search, letters_for_table
 from aw_frames.core.tally import Tally
 from aw_frames.options import SHORTEST_WORD, Query
-from aw_frames.workers import Workers
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.workers import Workers
 
 Batches = Iterator[pa.RecordBatch]
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import Array, from_numpy
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import from_numpy
 
 _NAN = object()
 

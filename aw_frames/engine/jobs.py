@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from aw_frames.engine.analysis import Batches
-from aw_frames.workers import Workers
+from aw_frames.runtime.workers import Workers
 
 # A job pauses after this many batches until they are read, which bounds its memory.
 _BATCHES_PER_TURN = 4

@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from aw_frames import memory
-from aw_frames.arrow.buffers import Array, from_numpy
 from aw_frames.arrow.rows import Rows, job_ranges
 from aw_frames.core.layout import Sequences, lay_out
 from aw_frames.core.tally import Tally
@@ -19,6 +17,9 @@ from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.groups import Groups
 from aw_frames.engine.jobs import Job
 from aw_frames.engine.long_rows import LongRow, count_long_row
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import from_numpy
 
 SMALLEST_TALLIED_GROUP = 1 << 16
 _BYTES_PER_CELL = 6  # with its share of the shorter words

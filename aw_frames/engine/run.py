@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from aw_frames import memory
 from aw_frames.alphabet import TEXT, TOKENS, Coding, coding_of
-from aw_frames.arrow.buffers import bytes_of
 from aw_frames.arrow.rows import Rows, cut, sequence_type
 from aw_frames.arrow.schema import metadata, result_fields, word_type
 from aw_frames.arrow.source import Source
@@ -24,9 +22,11 @@ from aw_frames.engine.per_row import row_jobs
 from aw_frames.engine.pooled import Pools
 from aw_frames.io.fasta import whole_records
 from aw_frames.options import Query
-from aw_frames.progress import Progress
-from aw_frames.warning import warn
-from aw_frames.workers import Workers
+from aw_frames.runtime import memory
+from aw_frames.runtime.buffers import bytes_of
+from aw_frames.runtime.progress import Progress
+from aw_frames.runtime.warning import warn
+from aw_frames.runtime.workers import Workers
 
 
 class Prepared(NamedTuple):

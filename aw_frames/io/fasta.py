@@ -6,9 +6,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames import memory
-from aw_frames.arrow.buffers import bytes_of, one_value
 from aw_frames.arrow.source import FASTA_MARK, Part
+from aw_frames.runtime import memory
+from aw_frames.runtime.buffers import bytes_of, one_value
 
 SCHEMA = pa.schema([(name, pa.large_string()) for name in ("id", "description", "sequence")])
 

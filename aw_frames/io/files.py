@@ -9,7 +9,6 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import as_type, repeated
 from aw_frames.arrow.source import Part, Source
 from aw_frames.columns import choose_columns
 from aw_frames.io.fasta import SCHEMA, Paths
@@ -21,6 +20,7 @@ from aw_frames.io.formats import (
 )
 from aw_frames.io.streams import STDIN
 from aw_frames.options import Query, listed
+from aw_frames.runtime.buffers import as_type, repeated
 
 FILE = "file"
 _PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")

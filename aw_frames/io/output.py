@@ -10,10 +10,10 @@ from typing import Any, BinaryIO
 
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import without_views
 from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.io.text import write_csv, write_tsv
-from aw_frames.libraries import is_instance
+from aw_frames.runtime.buffers import without_views
+from aw_frames.runtime.libraries import is_instance
 
 Writer = Callable[[pa.RecordBatchReader, BinaryIO], None]
 

@@ -7,14 +7,15 @@ from itertools import chain, pairwise
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import Array, from_bytes, from_strings
 from aw_frames.arrow.source import Part, shifted
 from aw_frames.core import parsing
-from aw_frames.core.intrinsics import LANES
 from aw_frames.io.encodings import Decoder
 from aw_frames.io.fasta import SCHEMA
 from aw_frames.io.formats import OpenFile, stem_of
-from aw_frames.warning import warn
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.buffers import from_bytes, from_strings
+from aw_frames.runtime.intrinsics import LANES
+from aw_frames.runtime.warning import warn
 
 _FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
 _FAULTS = {

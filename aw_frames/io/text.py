@@ -6,7 +6,7 @@ from typing import Any, BinaryIO, TextIO
 
 import pyarrow as pa
 
-from aw_frames.arrow.buffers import bytes_of, from_strings, is_text, without_views
+from aw_frames.runtime.buffers import bytes_of, from_strings, is_text, without_views
 
 _WIDEST_CELL = 60
 _DIGITS = {"E": ".4f", "std": ".6f", "p_adj": ".3g"}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-Array = np.ndarray[Any, Any]
+from aw_frames.runtime.arrays import Array
 
 
 def from_numpy(values: Array, *, nan_is_null: bool = False) -> pa.Array:

@@ -7,10 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.extending import overload
 
-Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An unsigned index spares the test for negative indexes, which blocks vectorisation.
@@ -21,8 +19,9 @@ byte: Callable[[Any], int] = numba.uint8
 # Kernels allocate nothing, so they can do without reference counts (`_nrt`).
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-# Numba checks only a kernel's own file for changes, not the files of its helpers.
-_REVISION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+# Numba checks only a kernel's own file for changes, not those of its helpers and constants.
+_PACKAGE = Path(__file__).parent.parent
+_REVISION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(_PACKAGE.rglob("*.py")))))
 
 
 def kernel(function: Function) -> Function:

@@ -10,11 +10,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from aw_frames.progress import Progress
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -53,7 +54,7 @@ class Workers:
 
     def __init__(self, threads: int | None = 1, progress: Progress | None = None) -> None:
         self.threads = threads or usable_cores()
-        self.cancelled: np.ndarray[Any, Any] = np.zeros(1, np.bool_)  # an array: kernels read it
+        self.cancelled: Array = np.zeros(1, np.bool_)  # an array: kernels read it
         self._progress = progress or Progress(show=False, total=None)
         self._local = threading.local()
         self._pool = ThreadPoolExecutor(
