@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from aw_frames.alphabet import DNA, GAPS, IUPAC, PROTEIN, RNA, TEXT, WHITESPACE, Coding
+from aw_frames.query.codings import DNA, GAPS, IUPAC, PROTEIN, RNA, TEXT, WHITESPACE, Coding
 
 _SAMPLE_SIZE = 1000
 _STEP = 1 << 16

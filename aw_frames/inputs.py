@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from aw_frames.arrow.source import Source, stream_source, table_source
 from aw_frames.io.files import file_source
-from aw_frames.options import Query
+from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import array_of_objects, one_value
 from aw_frames.runtime.libraries import is_instance
 

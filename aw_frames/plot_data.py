@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.alphabet import DNA, RNA
 from aw_frames.arrow.schema import METADATA_KEY
-from aw_frames.columns import RESULT_COLUMNS, WINDOW_COLUMNS
 from aw_frames.io.output import as_reader
-from aw_frames.io.text import printable
-from aw_frames.options import listed
+from aw_frames.query.codings import DNA, RNA
+from aw_frames.query.columns import WINDOW_COLUMNS
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_numpy, is_list, without_views
+from aw_frames.runtime.messages import listed, printable
 
 _LONGEST_LABEL = 32
 
@@ -24,7 +23,7 @@ _LONGEST_LABEL = 32
 def words_of(result: Any) -> "Words":
     """Read a result."""
     table = as_reader(result.compute() if hasattr(result, "compute") else result).read_all()
-    if missing := [name for name in RESULT_COLUMNS[:4] if name not in table.schema.names]:
+    if missing := [name for name in ("word", "f", "E", "std") if name not in table.schema.names]:
         raise ValueError(f"a plot needs a verb's result, but the table lacks {listed(missing)}")
     plain = [field.with_type(without_views(field.type)) for field in table.schema]
     table = table.cast(pa.schema(plain, table.schema.metadata))

@@ -18,7 +18,7 @@ from polars.testing import assert_frame_equal
 from support import ECOLI, EXAMPLE, may_be_too_short, random_letters, run_python
 
 import aw_frames as aw
-from aw_frames.options import OPTION_FIELDS, Options, Query
+from aw_frames.query.options import OPTION_FIELDS, Options, Query
 
 QUERY = {"k": 3, "rho": -0.4}
 WORDS = ["TCG", "TGC", "AGT", "GAG", "GCT", "CGT", "GTG"]

@@ -11,10 +11,10 @@ import dask.dataframe as dd
 import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor, register_series_accessor
 
-from aw_frames.accessors.verbs import Verbs
+from aw_frames.accessors.methods import Verbs
 from aw_frames.arrow.source import FASTA_ATTRIBUTE
-from aw_frames.columns import ROW
-from aw_frames.options import Query
+from aw_frames.query.columns import ROW
+from aw_frames.query.options import Query
 
 _FAN_IN = 4
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from aw_frames.accessors.methods import Verbs
 from aw_frames.accessors.positions import by_position, positional_source
-from aw_frames.accessors.verbs import Verbs
 from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.arrow.source import Source, plain_type, table_source
-from aw_frames.columns import ROW, Columns, Header, choose_columns
-from aw_frames.options import Query
+from aw_frames.query.columns import ROW, Columns, Header, choose_columns
+from aw_frames.query.options import Query
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import array_of_objects, is_list, is_text
 

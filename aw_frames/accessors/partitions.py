@@ -12,15 +12,15 @@ import pyarrow as pa
 
 from aw_frames.accessors.pandas import source_of, to_arrow, with_keys
 from aw_frames.accessors.positions import by_position
-from aw_frames.alphabet import Coding
 from aw_frames.arrow.rows import sizes_of
 from aw_frames.arrow.source import Source
-from aw_frames.columns import ROW, Columns
 from aw_frames.core.tally import Tally
 from aw_frames.detection import Sample
 from aw_frames.engine.pooled import Pools
 from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
-from aw_frames.options import Query
+from aw_frames.query.codings import Coding
+from aw_frames.query.columns import ROW, Columns
+from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 
 # A row's rank is its partition's number, then its position there.

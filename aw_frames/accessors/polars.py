@@ -10,12 +10,11 @@ import polars as pl
 import pyarrow as pa
 from polars.io.plugins import register_io_source
 
+from aw_frames.accessors.methods import Verbs
 from aw_frames.accessors.positions import by_position, positional_source
-from aw_frames.accessors.verbs import Verbs
-from aw_frames.arrow.schema import result_fields
 from aw_frames.arrow.source import Part, Source, table_parts
-from aw_frames.columns import ROW, Columns, choose_columns
-from aw_frames.options import Query
+from aw_frames.query.columns import ROW, Columns, choose_columns
+from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import from_numpy
 
 _LONGEST_SILENCE_SECONDS = 0.2
@@ -144,7 +143,9 @@ class ExpressionVerbs(Verbs[pl.Expr]):
                 f"keep, by, pool or circular column; call df.aw.{query.verb}(...) on the frame"
             )
         column: pl.Expr = self._data
-        fields: dict[str, Any] = dict(_polars_schema(pa.schema(result_fields(query, pa.null()))))
+        fields: dict[str, Any] = dict(
+            _polars_schema(pa.schema(query.verb.columns(query, pa.null())))
+        )
         # polars infers a type by a trial call whose errors it hides, so that call must be trivial.
         fields["word"] = pl.dtype_of(column.map_batches(partial(_no_words, query)))
         is_single = not column.meta.has_multiple_outputs()  # or else each has a type of its own

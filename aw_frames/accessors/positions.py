@@ -8,11 +8,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.alphabet import Coding
 from aw_frames.arrow.rows import sequence_type
 from aw_frames.arrow.source import Source, table_source
-from aw_frames.columns import ROW, Columns
-from aw_frames.options import Query
+from aw_frames.query.codings import Coding
+from aw_frames.query.columns import ROW, Columns
+from aw_frames.query.options import Query
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_numpy
 

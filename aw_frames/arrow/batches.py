@@ -1,18 +1,20 @@
 """Hits to record batches that are bounded in rows and in bytes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.alphabet import Coding
+from aw_frames.arrow.extras import EXTRAS
 from aw_frames.arrow.letters import Vocabulary
 from aw_frames.arrow.rows import sizes_of
-from aw_frames.core import scoring, significance, spelling
+from aw_frames.arrow.scored_words import ScoredWords
+from aw_frames.core import scoring, spelling
 from aw_frames.core.search import Found
-from aw_frames.options import Query
+from aw_frames.query.codings import Coding
+from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import as_type, from_numpy, repeated
@@ -25,7 +27,7 @@ _REMEDY = "use a stronger rho or a narrower k, or stream it with sort=False and 
 
 
 @dataclass(frozen=True)
-class Labels:
+class Legend:
     """What turns the numbers in a hit into values."""
 
     keys: list[pa.Array]  # by unit
@@ -47,21 +49,21 @@ class BatchBuilder:
     coding: Coding
     kind: int
 
-    def batches(self, found: Found, labels: Labels) -> Iterator[pa.RecordBatch]:
+    def batches(self, found: Found, legend: Legend) -> Iterator[pa.RecordBatch]:
         """Yield the rows of whole units, sorted if the query asks."""
-        blocks = found.blocks if not self.query.sort else self._sorted(found.blocks, labels)
+        blocks = found.blocks if not self.query.sort else self._sorted(found.blocks, legend)
         for block in blocks:
             for start in range(0, len(block), ROWS_PER_BATCH):
-                yield from self._bounded(block[start : start + ROWS_PER_BATCH], found.codes, labels)
+                yield from self._bounded(block[start : start + ROWS_PER_BATCH], found.codes, legend)
 
-    def _sorted(self, blocks: Iterator[Array], labels: Labels) -> Iterator[Array]:
+    def _sorted(self, blocks: Iterator[Array], legend: Legend) -> Iterator[Array]:
         kept: list[Array] = []
         count, size = 0, 0
         for hits in blocks:
             # As plain bytes: NumPy copies records a field at a time.
             kept.append(hits.view(np.uint8).copy() if kept else hits.view(np.uint8))
             count += len(hits)
-            size += self._size(int(hits["length"].sum()), hits["unit"], labels)
+            size += self._size(int(hits["length"].sum()), hits["unit"], legend)
             needed = max(size, count * _BYTES_TO_SORT_A_HIT)
             memory.require(needed, f"a sorted result of at least {count:,} words", _REMEDY)
         if count:
@@ -71,37 +73,39 @@ class BatchBuilder:
             for start in range(0, count, ROWS_PER_BATCH):
                 yield hits.take(order[start : start + ROWS_PER_BATCH])
 
-    def _size(self, letters: int, units: Array, labels: Labels) -> int:
+    def _size(self, letters: int, units: Array, legend: Legend) -> int:
         """Return about how many bytes some rows take."""
-        size = letters * labels.vocabulary.bytes_per_symbol
+        size = letters * legend.vocabulary.bytes_per_symbol
         size += len(units) * _BYTES_PER_COLUMN * len(self.schema)
-        if labels.key_bytes is None or not len(units):
+        if legend.key_bytes is None or not len(units):
             return size
         if units[0] == units[-1]:
-            return size + len(units) * int(labels.key_bytes[units[0]])
-        return size + int(labels.key_bytes[units].sum())
+            return size + len(units) * int(legend.key_bytes[units[0]])
+        return size + int(legend.key_bytes[units].sum())
 
-    def _bounded(self, hits: Array, codes: Array, labels: Labels) -> Iterator[pa.RecordBatch]:
+    def _bounded(self, hits: Array, codes: Array, legend: Legend) -> Iterator[pa.RecordBatch]:
         scores = scoring.scores(hits)
-        parts = -(-self._size(scores.offsets[-1], scores.unit, labels) // BYTES_PER_BATCH)
+        parts = -(-self._size(scores.offsets[-1], scores.unit, legend) // BYTES_PER_BATCH)
         if parts == 1 or len(hits) == 1:
-            yield self._batch(hits, scores, codes, labels)
+            yield self._batch(hits, scores, codes, legend)
             return
         for part in np.array_split(hits, min(parts, len(hits))):
-            yield from self._bounded(part, codes, labels)
+            yield from self._bounded(part, codes, legend)
 
     def _batch(
-        self, hits: Array, scores: scoring.Scores, codes: Array, labels: Labels
+        self, hits: Array, scores: scoring.Scores, codes: Array, legend: Legend
     ) -> pa.RecordBatch:
         units, f, expected, std, offsets = scores
-        spelled = spelling.spell(hits, offsets[-1], codes, labels.vocabulary.symbols)
-        keys = zip(labels.keys, self.schema.types, strict=False)
+        spelled = spelling.spell(hits, offsets[-1], codes, legend.vocabulary.symbols)
+        keys = zip(legend.keys, self.schema.types, strict=False)
         columns = [as_type(_taken(key, units), kind) for key, kind in keys]
-        columns.append(labels.vocabulary.words(spelled, offsets, self.schema.field("word").type))
+        columns.append(legend.vocabulary.words(spelled, offsets, self.schema.field("word").type))
         columns += map(from_numpy, (f, expected, std, f == 0))
-        extras = _Extras(self, hits, expected, (spelled, offsets), labels.sigmas)
+        words = ScoredWords(
+            self.query, self.coding, self.kind, hits, expected, spelled, offsets, legend.sigmas
+        )
         for name in self.query.extra:
-            values = extras.column(name)
+            values = EXTRAS[name].values(words)
             columns.append(from_numpy(values, nan_is_null=values.dtype == np.float64))
         return pa.RecordBatch.from_arrays(columns, schema=self.schema)
 
@@ -114,49 +118,3 @@ def _taken(key: pa.Array, units: Array) -> pa.Array:
         if key.type == pa.large_string():
             return repeated(key[units[0]].as_py(), len(units))
     return key.take(from_numpy(units))
-
-
-@dataclass(frozen=True)
-class _Extras:
-    """The optional columns of a batch, each computed when first needed. NaN stands for null."""
-
-    builder: BatchBuilder
-    hits: Array
-    expected: Array
-    words: tuple[Array, Array]
-    sigmas: Array | None
-
-    def column(self, name: str) -> Array:
-        hits, expected = self.hits, self.expected
-        derived: dict[str, Callable[[], Array]] = {
-            "k": lambda: hits["length"],
-            "ratio": lambda: hits["f"] / np.where(expected > 0, expected, np.nan),
-            "palindrome": lambda: self._palindrome,
-            "z": lambda: significance.z_scores(hits, expected, self._doubled),
-            "log10_p": lambda: self._log10_p,
-            "p_adj": self._p_adj,
-        }
-        return derived[name]() if name in derived else hits[name]
-
-    @cached_property
-    def _palindrome(self) -> Array:
-        complement = np.zeros(256, np.uint8)
-        for letter, partner in self.builder.coding.partners.items():
-            complement[ord(letter)] = ord(partner)
-        return spelling.palindromes(*self.words, complement)
-
-    @cached_property
-    def _doubled(self) -> Array:
-        if self.builder.query.strand == "both":
-            return self._palindrome
-        return np.zeros(len(self.hits), np.bool_)
-
-    @cached_property
-    def _log10_p(self) -> Array:
-        return significance.log10_tails(self.hits, self.builder.kind, self._doubled)
-
-    def _p_adj(self) -> Array:
-        fixed = len(self.builder.coding.letters)
-        sigma = fixed if self.sigmas is None else np.maximum(self.sigmas[self.hits["unit"]], 1)
-        log10_adjusted = self._log10_p + self.hits["length"] * np.log10(sigma)
-        return np.asarray(10.0 ** np.minimum(log10_adjusted, 0.0))

@@ -7,11 +7,11 @@ from typing import NoReturn
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.alphabet import DROPPED, Coding
 from aw_frames.arrow.source import Place
 from aw_frames.core.encoding import encode_bytes
 from aw_frames.core.layout import Sequences
-from aw_frames.options import Query
+from aw_frames.query.codings import DROPPED, Coding
+from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import as_type, bytes_of, from_bytes, from_numpy, offsets_of

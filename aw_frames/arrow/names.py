@@ -5,10 +5,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.alphabet import IUPAC, Coding
 from aw_frames.arrow.letters import Vocabulary, encode_symbols
 from aw_frames.core.naming import Patterns
-from aw_frames.options import SHORTEST_WORD, Query
+from aw_frames.query.checks import SHORTEST_WORD
+from aw_frames.query.codings import IUPAC, Coding
+from aw_frames.query.options import Query
 
 
 class Names:

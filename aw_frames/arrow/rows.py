@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.arrow.source import Part, Place, plain_type, row_place, shifted
-from aw_frames.columns import ROW, Columns
+from aw_frames.query.columns import ROW, Columns
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import (
     as_type,

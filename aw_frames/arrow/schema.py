@@ -6,17 +6,13 @@ from typing import Any
 import pyarrow as pa
 
 from aw_frames._version import __version__
-from aw_frames.alphabet import TEXT, Coding
-from aw_frames.columns import WINDOW_COLUMNS
-from aw_frames.options import OPTION_FIELDS, Query
+from aw_frames.arrow.extras import EXTRAS
+from aw_frames.query.codings import TEXT, Coding
+from aw_frames.query.columns import WINDOW_COLUMNS
+from aw_frames.query.options import OPTION_FIELDS, Query
 
 METADATA_KEY = "aw_frames"
 _FORMAT_VERSION = 1
-_EXTRA_TYPES = {
-    **dict.fromkeys(("k", "f_prefix", "f_suffix", "f_infix"), pa.int64()),
-    **dict.fromkeys(("ratio", "z", "log10_p", "p_adj"), pa.float64()),
-    "palindrome": pa.bool_(),
-}
 _NO_EFFECT_ON_RESULT = ("threads", "progress")
 
 
@@ -27,11 +23,11 @@ def word_type(column: pa.DataType, plain: pa.DataType, coding: Coding) -> pa.Dat
     return plain if coding == TEXT else pa.large_string()
 
 
-def result_fields(query: Query, word: pa.DataType) -> list[pa.Field]:
-    """Return the columns after the keys."""
+def word_columns(query: Query, word: pa.DataType) -> list[pa.Field]:
+    """Return the columns after the keys, for the verbs that score words."""
     window = [(name, pa.int64()) for name in WINDOW_COLUMNS if query.window]
     scores = [("f", pa.int64()), ("E", pa.float64()), ("std", pa.float64())]
-    extras = [(name, _EXTRA_TYPES[name]) for name in query.extra]
+    extras = [(name, EXTRAS[name].type) for name in query.extra]
     columns = [*window, ("word", word), *scores, ("absent", pa.bool_()), *extras]
     return [pa.field(*column) for column in columns]
 
@@ -39,7 +35,12 @@ def result_fields(query: Query, word: pa.DataType) -> list[pa.Field]:
 def metadata(query: Query, coding: Coding) -> dict[str, str]:
     """Record how a result was made."""
     k = query.k[0] if query.k and query.k[0] == query.k[1] else query.k
-    record: dict[str, Any] = {"verb": query.verb, "k": k, "rho": query.rho, "words": query.words}
+    record: dict[str, Any] = {
+        "verb": query.verb.name,
+        "k": k,
+        "rho": query.rho,
+        "words": query.words,
+    }
     record |= {n: getattr(query, n) for n in OPTION_FIELDS if n not in _NO_EFFECT_ON_RESULT}
     record |= {"alphabet": coding.name, "letters": coding.letters or None}
     record |= {"version": __version__, "format": _FORMAT_VERSION}

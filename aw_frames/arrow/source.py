@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from aw_frames.columns import Columns, Header
+from aw_frames.query.columns import Columns, Header
 from aw_frames.runtime.buffers import is_list, is_text, without_views
 
 Place = Callable[[int, int], str]  # describes a row and a position in it, for a message

@@ -5,22 +5,14 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from aw_frames import analyses
 from aw_frames._version import __version__
 from aw_frames.alphabet import Alphabet
-from aw_frames.options import HELP, OPTION_FIELDS, Query, make_query
+from aw_frames.query.arguments import make_query
+from aw_frames.query.options import OPTION_FIELDS, Lengths, Query, Verb
+from aw_frames.query.signatures import help_for
+from aw_frames.verbs import VERBS
 
 PLOTS = ("top", "observed_expected", "heatmap", "track")
-_EXAMPLES = {
-    "avoided": [
-        "genome.fa.gz -k 6 --rho -10",
-        "genome.fa.gz --rho -10 --strand both --extra z,palindrome -o words.parquet",
-        "assemblies/ -k 4-8 --rho -5 --by file -o words.tsv",
-    ],
-    "overabundant": ["reads.fq.gz -k 8 --rho 10 --pool"],
-    "minimal_absent": ["genome.fa.gz --no-sort -o absent.parquet"],
-    "score": ["genome.fa.gz --words GAATTC,CCWGG --window 100000 --plot sites.png"],
-}
 
 
 class UsageError(Exception):
@@ -32,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message}; see {self.prog} --help")
 
 
-def _lengths(text: str) -> Any:
+def _lengths(text: str) -> Lengths:
     if text == "all":
         return None
     if found := re.fullmatch(r"(\d+)(?:(?:[-:,]|\.\.)(\d+))?", text):
@@ -49,7 +41,9 @@ _FLAG = {"action": "store_true"}
 _COUNT = {"type": int, "metavar": "N"}
 _SWITCH = {"action": argparse.BooleanOptionalAction}
 _FORMS: dict[str, dict[str, Any]] = {
-    **dict.fromkeys(("keep", "by", "extra"), _LIST),
+    **dict.fromkeys(("words", "keep", "by", "extra"), _LIST),
+    "k": {"type": _lengths, "help": "The word length, or a range such as 3-8. Default: all."},
+    "rho": {"type": float, "required": True},
     **dict.fromkeys(("window", "step", "threads"), _COUNT),
     **dict.fromkeys(("pool", "mask_lowercase"), _FLAG),
     **dict.fromkeys(("sort", "progress"), _SWITCH),
@@ -59,25 +53,23 @@ _FORMS: dict[str, dict[str, Any]] = {
 
 
 def _examples(*verbs: str) -> str:
-    lines = (f"  aw-frames {verb} {example}" for verb in verbs for example in _EXAMPLES[verb])
+    lines = (
+        f"  aw-frames {verb} {example}" for verb in verbs for example in VERBS[verb].verb.examples
+    )
     return "\n".join(["examples:", *lines])
 
 
-def _add_arguments(parser: argparse.ArgumentParser, verb: str) -> None:
+def _add_arguments(parser: argparse.ArgumentParser, verb: Verb) -> None:
     add = parser.add_argument
     inputs = "FASTA, FASTQ, Parquet, Arrow, CSV or TSV, compressed or not; a folder; - for stdin."
     add("files", nargs="*", type=Path, metavar="FILE", help=inputs)
-    add("-k", "--k", type=_lengths, help="The word length, or a range such as 3-8. Default: all.")
-    if verb in ("avoided", "overabundant"):
-        add("--rho", type=float, required=True, help=HELP["rho"])
-    if verb == "score":
-        add("--words", help=HELP["words"], **_LIST)
     outputs = "Write .parquet, .arrow, .tsv or .csv. Default: a table, or TSV in a pipe."
     add("-o", "--output", type=Path, metavar="FILE", help=outputs)
     add("--plot", type=Path, metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
     add("--plot-kind", choices=PLOTS, help="Default: the one that suits the result.")
-    for name in OPTION_FIELDS:
-        add(f"--{name.replace('_', '-')}", **{"help": HELP[name], **_FORMS.get(name, {})})
+    for name in (*verb.arguments, *OPTION_FIELDS):
+        flags = [f"-{name}"] * (len(name) == 1) + [f"--{name.replace('_', '-')}"]
+        add(*flags, **{"help": help_for(verb, name), **_FORMS.get(name, {})})
     add("--letters", type=Alphabet, help="A custom alphabet: any other character breaks words.")
 
 
@@ -87,13 +79,13 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         "allow_abbrev": False,
     }
     about = "Find the words that occur in sequences far less, or more, often than expected."
-    parser = _Parser(prog="aw-frames", description=about, epilog=_examples(*_EXAMPLES), **style)
+    parser = _Parser(prog="aw-frames", description=about, epilog=_examples(*VERBS), **style)
     parser.add_argument("--version", action="version", version=f"aw-frames {__version__}")
     verbs = parser.add_subparsers(dest="verb", metavar="VERB", required=True)
-    for verb in _EXAMPLES:
-        about = getattr(analyses, verb).__doc__.splitlines()[0].replace("``", "")
+    for verb, declared in VERBS.items():
+        about = declared.summary.replace("``", "")
         own = verbs.add_parser(verb, help=about, description=about, epilog=_examples(verb), **style)
-        _add_arguments(own, verb)
+        _add_arguments(own, declared.verb)
     return parser, dict(verbs.choices)
 
 
@@ -117,14 +109,14 @@ def _unambiguous(arguments: list[str]) -> list[str]:
 def parse(arguments: list[str]) -> tuple[Query, argparse.Namespace]:
     """Return the query, and the arguments that concern files."""
     parser, verbs = _parser()
-    verb = arguments[0].replace("-", "_") if arguments else None
+    verb = arguments[0].replace("-", "_") if arguments else ""
     if verb not in verbs:
         parser.parse_args(arguments or ["--help"])
         raise UsageError("the verb must come first; see aw-frames --help")
     given = verbs[verb].parse_intermixed_args(_unambiguous(arguments[1:]))
     if given.letters and given.alphabet:
         raise UsageError("pass --alphabet or --letters, not both")
-    options = {name: getattr(given, name) for name in OPTION_FIELDS}
+    chosen = VERBS[verb].verb
+    options = {name: getattr(given, name) for name in (*chosen.arguments, *OPTION_FIELDS)}
     options["alphabet"] = given.letters or given.alphabet
-    rho, words = getattr(given, "rho", None), getattr(given, "words", None)
-    return make_query(verb, options, given.k, rho, words), given
+    return make_query(chosen, options), given

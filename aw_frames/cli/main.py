@@ -16,8 +16,9 @@ from aw_frames import plot
 from aw_frames.cli.arguments import UsageError, parse
 from aw_frames.io.output import WRITERS, replacing
 from aw_frames.io.streams import STDIN
-from aw_frames.io.text import printable, write_table, write_tsv
-from aw_frames.options import Query
+from aw_frames.io.text import write_table, write_tsv
+from aw_frames.query.options import Query
+from aw_frames.runtime.messages import printable
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report SIGINT and SIGPIPE
 

@@ -1,6 +1,6 @@
 """Bytes to letter codes."""
 
-from aw_frames.alphabet import DROPPED, INVALID
+from aw_frames.query.codings import DROPPED, INVALID
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import byte, kernel, pasted, signed, unsigned
 

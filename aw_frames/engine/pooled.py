@@ -52,7 +52,7 @@ class Pools:
         self._group_count = 0
         self._threshold = 0 if always_tally else analysis.letters_for_tally
         if analysis.query.by and self._threshold < float("inf"):
-            cells = len(analysis.coding.letters) ** analysis.rule.longest
+            cells = len(analysis.coding.letters) ** analysis.table_depth
             self._threshold = max(cells * _BYTES_PER_CELL, SMALLEST_TALLIED_GROUP)
 
     def read(self, stream: Iterator[Rows | LongRow]) -> None:

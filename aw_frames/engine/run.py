@@ -1,6 +1,5 @@
 """Start a query: settle the columns, the alphabet and the schema, then stream the batches."""
 
-import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,11 +8,9 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from aw_frames.alphabet import TEXT, TOKENS, Coding, coding_of
 from aw_frames.arrow.rows import Rows, cut, sequence_type
-from aw_frames.arrow.schema import metadata, result_fields, word_type
+from aw_frames.arrow.schema import metadata, word_type
 from aw_frames.arrow.source import Source
-from aw_frames.columns import ROW, Columns, choose_columns
 from aw_frames.detection import Sample
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.jobs import in_order
@@ -21,11 +18,12 @@ from aw_frames.engine.long_rows import LongRow, assemble
 from aw_frames.engine.per_row import row_jobs
 from aw_frames.engine.pooled import Pools
 from aw_frames.io.fasta import whole_records
-from aw_frames.options import Query
+from aw_frames.query.codings import TEXT, TOKENS, Coding, coding_of
+from aw_frames.query.columns import ROW, Columns, choose_columns
+from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 from aw_frames.runtime.buffers import bytes_of
 from aw_frames.runtime.progress import Progress
-from aw_frames.runtime.warning import warn
 from aw_frames.runtime.workers import Workers
 
 
@@ -53,7 +51,7 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
     if source.in_memory is not None:
         letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size()
     workers = Workers(query.threads, Progress(show=query.progress, total=letters))
-    analysis = Analysis(query, coding, schema, workers)
+    analysis: Analysis = query.verb.analysis()(query, coding, schema, workers)
     sampled = (seen.popleft() for _ in range(len(seen)))
     return Prepared(schema, analysis, assemble(chain(sampled, rows), analysis.letters_for_tally))
 
@@ -103,7 +101,7 @@ def _schema(query: Query, source: Source, coding: Coding) -> pa.Schema:
         position if key == ROW and columns.numbers_rows else stored(key) for key in columns.keys
     ]
     word = word_type(stored(columns.sequence).type, _sequence_type(query, source), coding)
-    return pa.schema([*keys, *result_fields(query, word)], metadata(query, coding))
+    return pa.schema([*keys, *query.verb.columns(query, word)], metadata(query, coding))
 
 
 def _read(query: Query, source: Source) -> Iterator[Rows]:
@@ -137,26 +135,7 @@ def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
             is_empty = False
             yield batch
     if is_empty and is_whole:
-        _warn_if_too_short(analysis)
-
-
-def _warn_if_too_short(analysis: Analysis) -> None:
-    query, rule, largest = analysis.query, analysis.rule, analysis.largest_unit
-    needed = 4 * rule.least_balance / (2 if query.strand == "both" else 1)
-    unit = "window" if query.window else "group" if query.is_pooled else "sequence"
-    if query.rho is not None and 0 < largest < needed:
-        more = "a larger window" if query.window else "pool=True or by= to count more rows together"
-        cause = (
-            f"at rho={query.rho:g}, which needs {math.ceil(min(needed, 1e18)):,} letters or more"
-        )
-        remedy = f"use {more}, or a weaker rho (closer to 0)"
-    elif 0 < largest < rule.shortest - 1:
-        cause, remedy = f"of length {rule.shortest}", "use a smaller k"
-    else:
-        return
-    warn(
-        f"no {unit} is long enough to give any word {cause}: the longest has {largest:,}; {remedy}",
-    )
+        analysis.explain_empty_result()
 
 
 def collect(schema: pa.Schema, batches: Batches) -> pa.Table:

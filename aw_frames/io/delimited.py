@@ -11,12 +11,12 @@ import pyarrow as pa
 
 from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.arrow.source import Part, Source
-from aw_frames.columns import SEQUENCE_NAMES
 from aw_frames.io.encodings import Decoder
 from aw_frames.io.formats import OpenFile
 from aw_frames.io.streams import Blocks
+from aw_frames.query.columns import SEQUENCE_NAMES
 from aw_frames.runtime.buffers import from_strings
-from aw_frames.runtime.warning import warn
+from aw_frames.runtime.messages import warn
 
 _SEPARATORS = "\t,;|"
 _LINES_TO_SNIFF = 30

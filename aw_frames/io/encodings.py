@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from aw_frames.io.streams import Blocks, name_of, peek
-from aw_frames.runtime.warning import warn
+from aw_frames.runtime.messages import warn
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -10,7 +10,6 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from aw_frames.arrow.source import Part, Source
-from aw_frames.columns import choose_columns
 from aw_frames.io.fasta import SCHEMA, Paths
 from aw_frames.io.formats import (
     SEQUENCE_FORMATS,
@@ -19,8 +18,10 @@ from aw_frames.io.formats import (
     without_compression_suffix,
 )
 from aw_frames.io.streams import STDIN
-from aw_frames.options import Query, listed
+from aw_frames.query.columns import choose_columns
+from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import as_type, repeated
+from aw_frames.runtime.messages import listed
 
 FILE = "file"
 _PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")

@@ -15,7 +15,7 @@ from aw_frames.io.formats import OpenFile, stem_of
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_bytes, from_strings
 from aw_frames.runtime.intrinsics import LANES
-from aw_frames.runtime.warning import warn
+from aw_frames.runtime.messages import warn
 
 _FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
 _FAULTS = {

@@ -7,14 +7,10 @@ from typing import Any, BinaryIO, TextIO
 import pyarrow as pa
 
 from aw_frames.runtime.buffers import bytes_of, from_strings, is_text, without_views
+from aw_frames.runtime.messages import printable
 
 _WIDEST_CELL = 60
 _DIGITS = {"E": ".4f", "std": ".6f", "p_adj": ".3g"}
-
-
-def printable(text: str) -> str:
-    """Escape the characters that a terminal would act on."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def write_tsv(reader: pa.RecordBatchReader, file: BinaryIO) -> None:

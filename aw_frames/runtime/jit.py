@@ -1,13 +1,13 @@
 """The one place that says how Numba compiles this package."""
 
 import inspect
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import overload
+
+from aw_frames.runtime.revision import revision
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,14 +19,10 @@ byte: Callable[[Any], int] = numba.uint8
 # Kernels allocate nothing, so they can do without reference counts (`_nrt`).
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-# Numba checks only a kernel's own file for changes, not those of its helpers and constants.
-_PACKAGE = Path(__file__).parent.parent
-_REVISION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(_PACKAGE.rglob("*.py")))))
-
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
-    function.__qualname__ += f"_{_REVISION:08x}"
+    function.__qualname__ += f"_{revision(function.__module__):08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable

@@ -3,10 +3,12 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
-from aw_frames.options import Query, listed, suggestion
+import pyarrow as pa
+
+from aw_frames.query.options import Query
+from aw_frames.runtime.messages import listed, suggestion
 
 ROW = "row"
-RESULT_COLUMNS = ("word", "f", "E", "std", "absent")
 WINDOW_COLUMNS = ("start", "end")
 SEQUENCE_NAMES = ("sequence", "seq")
 _ID_NAMES = ("id", "name")
@@ -61,7 +63,7 @@ def choose_columns(query: Query, header: Header) -> Columns:
         ROW if numbers_rows and label == ROW else _find(option, label, known, header)
         for label in labels
     )
-    added = (*RESULT_COLUMNS, *query.extra, *(WINDOW_COLUMNS if query.window else ()))
+    added = [column.name for column in query.verb.columns(query, pa.null())]
     for key in keys:
         if key in added:
             raise ValueError(

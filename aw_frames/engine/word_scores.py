@@ -1,0 +1,138 @@
+"""The analysis behind avoided, overabundant, minimal_absent and score."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from aw_frames.arrow.batches import BatchBuilder, Legend
+from aw_frames.arrow.letters import Vocabulary, code_type
+from aw_frames.arrow.names import Names
+from aw_frames.core import scoring
+from aw_frames.core.layout import Sequences
+from aw_frames.core.naming import NamedSearch
+from aw_frames.core.search import Search, letters_for_table
+from aw_frames.core.tally import Tally
+from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.query.checks import SHORTEST_WORD
+from aw_frames.query.codings import Coding
+from aw_frames.query.options import Query
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.messages import warn
+from aw_frames.runtime.workers import Workers
+
+_KINDS = {
+    "avoided": scoring.AVOIDED,
+    "overabundant": scoring.OVERABUNDANT,
+    "minimal_absent": scoring.ABSENT,
+    "score": scoring.EVERY,
+}
+
+
+class WordScores(Analysis):
+    """Turns encoded units, or a count table, into scored words."""
+
+    def __init__(self, query: Query, coding: Coding, schema: pa.Schema, workers: Workers) -> None:
+        super().__init__(query, coding, schema, workers)
+        self._largest_unit = 0
+        self._names = Names(query, coding, schema.field("word").type) if query.words else None
+        lengths = (SHORTEST_WORD, self._names.longest) if self._names else query.lengths
+        self.rule = scoring.make_rule(_KINDS[query.verb.name], query.rho or 0.0, *lengths)
+        self._builder = BatchBuilder(schema, query, coding, self.rule.kind)
+        self._lists_all_words = query.verb.name == "score" and not query.words
+        if coding.letters:
+            self._check_listable(len(coding.letters))
+
+    @property
+    def table_depth(self) -> int:
+        """The longest word sought."""
+        return self.rule.longest
+
+    def new_tally(self, most_tables: int) -> Tally:
+        """Start a count table for one unit."""
+        return Tally(self._fixed_search.shape(len(self.coding.letters)), most_tables)
+
+    def of_tally(self, tally: Tally, keys: list[pa.Array]) -> Batches:
+        """Yield the result of a counted unit."""
+        self._largest_unit = max(self._largest_unit, tally.letters)
+        if tally.letters:
+            legend = self._legend(keys, self.encoder.vocabulary, None)
+            yield from self._builder.batches(self._fixed_search.in_tally(tally), legend)
+
+    def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
+        """Yield the result of encoded units, which have a row of keys each."""
+        self._largest_unit = max(self._largest_unit, int(units.sizes().max(initial=0)))
+        if self.coding.letters:
+            yield from self._search(units, self._fixed_search, self._legend(keys, vocabulary, None))
+        elif self._lists_all_words:
+            for number in range(len(units)):
+                unit, own = _over_own_letters(units.units(number, number + 1), vocabulary)
+                self._check_listable(unit.sigma)
+                own_keys = [key[number : number + 1] for key in keys]
+                legend = self._legend(own_keys, own, np.array([unit.sigma]))
+                yield from self._search(unit, self._new_search(own), legend)
+        else:
+            sigmas = units.distinct_letters() if "p_adj" in self.query.extra else None
+            legend = self._legend(keys, vocabulary, sigmas)
+            yield from self._search(units, self._new_search(vocabulary), legend)
+
+    def explain_empty_result(self) -> None:
+        """Warn if no unit was long enough for any word."""
+        query, rule, largest = self.query, self.rule, self._largest_unit
+        needed = 4 * rule.least_balance / (2 if query.strand == "both" else 1)
+        unit = "window" if query.window else "group" if query.is_pooled else "sequence"
+        if query.rho is not None and 0 < largest < needed:
+            more = (
+                "a larger window"
+                if query.window
+                else "pool=True or by= to count more rows together"
+            )
+            letters = math.ceil(min(needed, 1e18))
+            cause = f"at rho={query.rho:g}, which needs {letters:,} letters or more"
+            remedy = f"use {more}, or a weaker rho (closer to 0)"
+        elif 0 < largest < rule.shortest - 1:
+            cause, remedy = f"of length {rule.shortest}", "use a smaller k"
+        else:
+            return
+        warn(
+            f"no {unit} is long enough to give any word {cause}: "
+            f"the longest has {largest:,}; {remedy}",
+        )
+
+    def _search(self, units: Sequences, search: Search | NamedSearch, legend: Legend) -> Batches:
+        if units.sigma or self._names:
+            for found in search.in_sequences(units):
+                yield from self._builder.batches(found, legend)
+
+    @cached_property
+    def _fixed_search(self) -> Search | NamedSearch:
+        return self._new_search(self.encoder.vocabulary)
+
+    def _new_search(self, vocabulary: Vocabulary) -> Search | NamedSearch:
+        both, names = self.query.strand == "both", self._names
+        if names:
+            patterns = names.patterns(vocabulary)
+            return NamedSearch(self.rule, patterns, names.encoded.codes, both, self.workers)
+        return Search(self.rule, self.coding.complement() if both else None, self.workers)
+
+    def _legend(self, keys: list[pa.Array], vocabulary: Vocabulary, sigmas: Array | None) -> Legend:
+        return Legend(keys, self._names.encoded.vocabulary if self._names else vocabulary, sigmas)
+
+    def _check_listable(self, sigma: int) -> None:
+        if self._lists_all_words and letters_for_table(sigma, self.rule.longest) == float("inf"):
+            raise ValueError(
+                f"score cannot list all {sigma}^{self.rule.longest} words of that length; "
+                "use a smaller k, or name the words with words=[...]"
+            )
+
+
+def _over_own_letters(unit: Sequences, vocabulary: Vocabulary) -> tuple[Sequences, Vocabulary]:
+    """Recode a unit, whose rows are neighbours, over only the letters that occur in it."""
+    start = unit.starts[0]
+    present, codes = np.unique(unit.codes[start : unit.stops[-1]], return_inverse=True)
+    letters = present[present < unit.sigma]
+    codes = codes.astype(code_type(len(letters)))
+    slices = unit.starts - start, unit.stops - start, unit.circular, unit.first
+    own = Vocabulary(vocabulary.symbols[letters], vocabulary.tokens)
+    return Sequences(codes, len(letters), *slices), own

@@ -1,0 +1,1 @@
+"""What is asked: the verb, its options, the columns and the alphabet. Nothing here reads data."""

@@ -1,0 +1,51 @@
+"""From the arguments of a call to a query."""
+
+from collections.abc import Mapping
+
+from aw_frames.query import checks
+from aw_frames.query.options import OPTION_FIELDS, Query, Verb
+from aw_frames.runtime.messages import listed, suggestion
+
+
+def make_query(verb: Verb, arguments: Mapping[str, object]) -> Query:
+    """Check the arguments of a verb: its own, such as ``k``, and the options."""
+    own = {name: arguments.get(name) for name in verb.arguments}
+    options = {name: value for name, value in arguments.items() if name not in own}
+    checked = {}
+    for name, value in options.items():
+        if name not in OPTION_FIELDS:
+            raise TypeError(
+                f"{verb} has no option {name!r}{suggestion(name, OPTION_FIELDS)}; "
+                f"the options are {', '.join(OPTION_FIELDS)}"
+            )
+        if value is not None:
+            checked[name] = OPTION_FIELDS[name].metadata["check"](name, value)
+    lengths = checks.lengths(own.get("k"))
+    threshold = checks.threshold(verb.rho_sign, own["rho"]) if verb.rho_sign else None
+    query = Query(verb, lengths, threshold, checks.words(own.get("words")), **checked)
+    for extra in query.extra:
+        if extra not in verb.extras:
+            raise ValueError(f"unknown extra column {extra!r}; choose from {listed(verb.extras)}")
+    if verb.check:
+        verb.check(query)
+    _check_combinations(query)
+    return query
+
+
+def _check_combinations(query: Query) -> None:
+    conflicts = {
+        "pass by or pool, not both": query.pool and query.by,
+        "keep has no meaning where rows are pooled; add the columns to by": (
+            query.is_pooled and query.keep
+        ),
+        "each window is analysed by itself; drop window, or by and pool": (
+            query.window and query.is_pooled
+        ),
+        "a window is not a circle; drop window or circular": (
+            query.window and query.circular is not False
+        ),
+        "step is the distance between windows; pass window too": query.step and not query.window,
+    }
+    for message, applies in conflicts.items():
+        if applies:
+            raise ValueError(message)
