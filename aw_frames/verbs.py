@@ -42,7 +42,7 @@ def _declare(verb: Verb) -> Callable[[Function], Function]:
 
 def _stream(name: str, data: object, arguments: Mapping[str, object]) -> pa.RecordBatchReader:
     from aw_frames.engine.run import start
-    from aw_frames.inputs import open_source
+    from aw_frames.sources.dispatch import open_source
 
     query = make_query(VERBS[name].verb, arguments)
     return pa.RecordBatchReader.from_batches(*start(query, open_source(data, query)))

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 from support import EXAMPLE, random_letters
 
 import aw_frames as aw
-from aw_frames.accessors import partitions
+from aw_frames.cluster import tasks
 
 pytestmark = [
     pytest.mark.xdist_group("cluster"),
@@ -106,13 +106,13 @@ def test_nothing_is_computed_before_it_is_asked_for(frame):
 
 
 def test_a_dense_pool_moves_tables_not_sequences(frame, monkeypatch):
-    merged, original = [], partitions.Plan.merged
+    merged, original = [], tasks.Plan.merged
 
     def spy(self, pools, coding):
         merged.append(original(self, pools, coding))
         return merged[-1]
 
-    monkeypatch.setattr(partitions.Plan, "merged", spy)
+    monkeypatch.setattr(tasks.Plan, "merged", spy)
     partitioned(frame, 16).aw.score("seq", k=8, pool=True).compute(scheduler="sync")
     assert [type(pool).__name__ for pool in merged] == ["Tally"] * (16 + 4 + 1)
 

@@ -13,7 +13,7 @@ from support import COUNTS, EXAMPLE, may_be_too_short, random_letters, rows_of, 
 
 import aw_frames as aw
 from aw_frames.engine import long_rows
-from aw_frames.io import streams
+from aw_frames.sources import blocks
 
 ONE, TWO = "ACGTTGCAAC" * 7 + "GGA", "TTGACCAGTA" * 4
 RECORDS = [("a", "first one", ONE), ("b", "", TWO)]
@@ -23,8 +23,8 @@ FASTQ = f"@a first one\n{ONE}\n+\n{'@' * len(ONE)}\n@b\n{TWO}\n+b\n{'>' * len(TW
 
 def numbered(sequence):
     lines = (sequence[start : start + 60] for start in range(0, len(sequence), 60))
-    blocks = (" ".join(line[at : at + 10] for at in range(0, len(line), 10)) for line in lines)
-    return "".join(f"{60 * number + 1:9} {line}\n" for number, line in enumerate(blocks))
+    tens = (" ".join(line[at : at + 10] for at in range(0, len(line), 10)) for line in lines)
+    return "".join(f"{60 * number + 1:9} {line}\n" for number, line in enumerate(tens))
 
 
 def bgzf(*members):
@@ -80,9 +80,9 @@ def save(tmp_path):
     return write
 
 
-@pytest.fixture(params=[1, 2, 7, 37, streams.BLOCK])
+@pytest.fixture(params=[1, 2, 7, 37, blocks.BLOCK])
 def block(request, monkeypatch):
-    monkeypatch.setattr(streams, "BLOCK", request.param)
+    monkeypatch.setattr(blocks, "BLOCK", request.param)
 
 
 def records(path):
@@ -197,7 +197,7 @@ def test_fuzzed_files_against_a_plain_parser(save, random, monkeypatch):
         )
 
     for _ in range(400):
-        monkeypatch.setattr(streams, "BLOCK", random.choice([3, 31, 33, 64, 100, 5000]))
+        monkeypatch.setattr(blocks, "BLOCK", random.choice([3, 31, 33, 64, 100, 5000]))
         lines = [">first", *(line() for _ in range(random.randint(0, 15)))]
         text = "".join(x + random.choice(["\n", "\n", "\r\n", "\r"]) for x in lines) + line()
         assert records(save(text)) == oracle.parse_fasta(text), text
@@ -207,7 +207,7 @@ def test_fuzzed_files_against_a_plain_parser(save, random, monkeypatch):
 def test_records_that_are_counted_piece_by_piece(save, random, monkeypatch):
     monkeypatch.setattr(long_rows, "LARGEST_JOINED", 10)
     for _ in range(60):
-        monkeypatch.setattr(streams, "BLOCK", random.choice([2, 9, 50]))
+        monkeypatch.setattr(blocks, "BLOCK", random.choice([2, 9, 50]))
         rows = [sequence_of(random, "ACGT", 150, "N-a") for _ in range(3)]
         options = {"k": (3, 4), "rho": -0.3, "circular": random.random() < 0.5}
         options["strand"] = random.choice(["forward", "both"])

@@ -1,1 +1,1 @@
-"""``.aw`` on pandas, polars and Dask objects: conversions only, with no analysis of their own."""
+"""``.aw`` on pandas, polars and Dask objects: each hands its query to the layers below."""

@@ -1,96 +1,20 @@
-"""``.aw`` on a Dask DataFrame or Series: builds the graph whose tasks are in ``partitions``."""
+"""``.aw`` on a Dask DataFrame or Series."""
 
-from dataclasses import replace
-from functools import partial
-from itertools import accumulate
-from operator import add
-from typing import Any
-
-import dask
 import dask.dataframe as dd
-import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor, register_series_accessor
 
 from aw_frames.accessors.methods import Verbs
-from aw_frames.arrow.source import FASTA_ATTRIBUTE
-from aw_frames.query.columns import ROW
 from aw_frames.query.options import Query
 
-_FAN_IN = 4
 
-
-class DaskVerbs(Verbs[Any]):
+class DaskVerbs(Verbs[dd.DataFrame]):
     """Find avoided, overabundant and absent words on the workers."""
 
-    def _run(self, query: Query) -> Any:
-        # Dask runs the partitions side by side, and shows its own progress.
-        query = replace(query, threads=query.threads or 1, progress=False)
-        with dask.config.set({"dataframe.convert-string": False}):
-            return _Graph(self._data, query).result()
+    def _run(self, query: Query) -> dd.DataFrame:
+        from aw_frames.cluster.graph import analyse_on_workers  # Numba
+
+        return analyse_on_workers(self._data, query)
 
 
 register_dataframe_accessor("aw")(DaskVerbs)
 register_series_accessor("aw")(DaskVerbs)
-
-
-class _Graph:
-    def __init__(self, data: Any, query: Query) -> None:
-        from aw_frames.accessors import partitions
-        from aw_frames.accessors.pandas import choose, select
-
-        was_fasta = FASTA_ATTRIBUTE in data._meta.attrs
-        starts_at_zero = data.divisions[0] in (None, 0)
-        has_default_index = isinstance(data._meta.index, pd.RangeIndex) and starts_at_zero
-        self.columns = choose(data._meta_nonempty, query, has_default_index=has_default_index)
-        if isinstance(data, dd.DataFrame):  # so that Parquet is read for these columns only
-            data = data[[name for name in data.columns if name in self.columns.to_read]]
-        empty = select(data._meta, self.columns)
-        self.selected = data.map_partitions(partial(select, columns=self.columns), meta=empty)
-        self.selected = self.selected.clear_divisions()
-        self.plan = partitions.Plan(query, self.columns)
-        head = partitions.Head(self.selected, was_fasta)
-        self.meta = self.plan.empty_result(empty, head)
-        self.coding = dask.delayed(self.plan.coding)(head)
-
-    def result(self) -> Any:
-        numbers_rows = self.columns.numbers_rows and ROW in self.columns.keys
-        if self.plan.query.pool:
-            return self._pooled()
-        if self.plan.query.by and not numbers_rows:
-            return self._grouped()
-        parts = self.selected.to_delayed()
-        per_row = dask.delayed(self.plan.per_row)
-        results = [per_row(part, self.coding, number) for number, part in enumerate(parts)]
-        if numbers_rows:
-            # Added afterwards, so that no partition is held until those before it are read.
-            firsts = accumulate(map(dask.delayed(len), parts[:-1]), dask.delayed(add), initial=0)
-            results = list(map(dask.delayed(self.plan.renumbered), results, firsts))
-        return self._frame(results, self.meta)
-
-    def _pooled(self) -> Any:
-        count, merge = dask.delayed(self.plan.counted), dask.delayed(self.plan.merged)
-        parts = self.selected.to_delayed()
-        pools = [count(part, self.coding, number) for number, part in enumerate(parts)]
-        while len(pools) > 1:
-            starts = range(0, len(pools), _FAN_IN)
-            pools = [merge(pools[start : start + _FAN_IN], self.coding) for start in starts]
-        result = dask.delayed(self.plan.of_pool)(pools[0], self.coding, self.selected._meta)
-        return self._frame([result], self.meta)
-
-    def _grouped(self) -> Any:
-        from aw_frames.accessors import partitions
-        from aw_frames.accessors.pandas import key_names
-
-        ranked = self.selected.map_partitions(partitions.ranked)
-        parts = ranked.shuffle(key_names(self.columns), ignore_index=True).to_delayed()
-        results = [dask.delayed(self.plan.per_group)(part, self.coding) for part in parts]
-        words = self._frame(results, partitions.with_ranks(self.meta, []))
-        # Each group goes back to the partition of its first row.
-        divisions = [number << partitions.RANK_BITS for number in range(len(parts) + 1)]
-        ordered = words.set_index(partitions.RANK, divisions=divisions)
-        restore = partial(partitions.in_rank_order, like=self.meta)
-        return ordered.map_partitions(restore, meta=self.meta).clear_divisions()
-
-    @staticmethod
-    def _frame(results: list[Any], meta: pd.DataFrame) -> Any:
-        return dd.from_delayed(results, meta, verify_meta=False)

@@ -7,7 +7,6 @@ from typing import NoReturn
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.source import Place
 from aw_frames.core.encoding import encode_bytes
 from aw_frames.core.layout import Sequences
 from aw_frames.query.codings import DROPPED, Coding
@@ -16,6 +15,7 @@ from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import as_type, bytes_of, from_bytes, from_numpy, offsets_of
 from aw_frames.runtime.workers import Workers
+from aw_frames.sources.source import Place
 
 _BYTES_PER_DECODED_SYMBOL = 24
 _BYTES_PER_THREAD = 1 << 22

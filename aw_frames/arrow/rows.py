@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.source import Part, Place, plain_type, row_place, shifted
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import (
@@ -19,9 +18,9 @@ from aw_frames.runtime.buffers import (
     one_value,
     without_views,
 )
+from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
+from aw_frames.sources.source import Part, Place, plain_type, row_place, shifted
 
-LETTERS_PER_JOB = 1 << 20
-ROWS_PER_JOB = 1 << 15
 _LONGEST_INLINE_VIEW = 12
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "circular"), True),

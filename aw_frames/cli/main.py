@@ -15,10 +15,10 @@ import pyarrow as pa
 from aw_frames import plot
 from aw_frames.cli.arguments import UsageError, parse
 from aw_frames.io.output import WRITERS, replacing
-from aw_frames.io.streams import STDIN
 from aw_frames.io.text import write_table, write_tsv
 from aw_frames.query.options import Query
 from aw_frames.runtime.messages import printable
+from aw_frames.sources.blocks import STDIN
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report SIGINT and SIGPIPE
 
@@ -61,7 +61,7 @@ def _say(message: str) -> None:
 
 def _execute(query: Query, given: argparse.Namespace) -> None:
     from aw_frames.engine.run import collect, start
-    from aw_frames.io.files import file_source
+    from aw_frames.sources.files import file_source
 
     if not given.files and sys.stdin.isatty():
         raise UsageError("name a file to read, or pipe one in")
@@ -92,7 +92,7 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
-    from aw_frames.io.files import list_files
+    from aw_frames.sources.folders import list_files
 
     for output in filter(Path.is_file, outputs):
         for path, _ in list_files(inputs)[0]:

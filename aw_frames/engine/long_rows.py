@@ -8,7 +8,6 @@ from itertools import chain
 import numpy as np
 
 from aw_frames.arrow.rows import Rows
-from aw_frames.arrow.source import Place
 from aw_frames.core.layout import one_span
 from aw_frames.core.scoring import UNLIMITED
 from aw_frames.core.tally import Tally
@@ -16,6 +15,7 @@ from aw_frames.engine.analysis import Analysis
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import bytes_of, one_value
+from aw_frames.sources.source import Place
 
 PIECE = 1 << 21
 # Rows from a file up to this size are put together, so that each thread can take a whole one.

@@ -10,14 +10,12 @@ import pyarrow as pa
 
 from aw_frames.arrow.rows import Rows, cut, sequence_type
 from aw_frames.arrow.schema import metadata, word_type
-from aw_frames.arrow.source import Source
 from aw_frames.detection import Sample
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.jobs import in_order
 from aw_frames.engine.long_rows import LongRow, assemble
 from aw_frames.engine.per_row import row_jobs
 from aw_frames.engine.pooled import Pools
-from aw_frames.io.fasta import whole_records
 from aw_frames.query.codings import TEXT, TOKENS, Coding, coding_of
 from aw_frames.query.columns import ROW, Columns, choose_columns
 from aw_frames.query.options import Query
@@ -25,6 +23,8 @@ from aw_frames.runtime import memory
 from aw_frames.runtime.buffers import bytes_of
 from aw_frames.runtime.progress import Progress
 from aw_frames.runtime.workers import Workers
+from aw_frames.sources.fasta.table import whole_records
+from aw_frames.sources.source import Source
 
 
 class Prepared(NamedTuple):

@@ -44,7 +44,7 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
     if isinstance(data, pa.RecordBatchReader):
         return data
     if is_instance(data, "polars", "LazyFrame"):
-        from aw_frames.accessors.polars import lazy_reader
+        from aw_frames.sources.polars import lazy_reader
 
         return lazy_reader(data)
     if is_instance(data, "pandas", "DataFrame"):

@@ -20,6 +20,8 @@ from aw_frames.runtime.progress import Progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+LETTERS_PER_JOB = 1 << 20
+ROWS_PER_JOB = 1 << 15
 _POLL_SECONDS = 0.1
 _LETTERS_IN_FLIGHT = 1 << 26
 

@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from aw_frames.arrow.source import FASTA_ATTRIBUTE
-from aw_frames.io.fasta import SCHEMA, Paths, read_fasta
-from aw_frames.io.files import FILE, list_files
+from aw_frames.sources.fasta.table import SCHEMA
+from aw_frames.sources.files import FILE
+from aw_frames.sources.folders import Paths, list_files
+from aw_frames.sources.record_tables import record_table
+from aw_frames.sources.source import FASTA_ATTRIBUTE
 
 
 def fasta_frame(paths: Paths, files_per_partition: int) -> Any:
@@ -28,7 +30,7 @@ def fasta_frame(paths: Paths, files_per_partition: int) -> Any:
 
 def _read(files: list[Path], folder: Path) -> pd.DataFrame:
     """Read files named relative to the client's folder, which need not be the worker's."""
-    table = read_fasta([folder / file for file in files])
+    table = record_table([folder / file for file in files])
     frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
     names = {str(folder / file): str(file) for file in files}
     return frame.assign(**{FILE: frame[FILE].map(names).astype(frame[FILE].dtype)})

@@ -3,20 +3,21 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
 import pyarrow as pa
 
-from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB
-from aw_frames.arrow.source import Part, Source
-from aw_frames.io.encodings import Decoder
-from aw_frames.io.formats import OpenFile
-from aw_frames.io.streams import Blocks
 from aw_frames.query.columns import SEQUENCE_NAMES
+from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import from_strings
 from aw_frames.runtime.messages import warn
+from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
+from aw_frames.sources.blocks import Blocks
+from aw_frames.sources.charsets import Decoder
+from aw_frames.sources.opened import OpenFile
+from aw_frames.sources.source import Part, Source
 
 _SEPARATORS = "\t,;|"
 _LINES_TO_SNIFF = 30
@@ -25,7 +26,7 @@ _LARGEST_CELL = 2**31 - 1
 _SEQUENCE_CELL = re.compile(r"(?i:[ACGTUN]{8,})|[A-Z]{25,}")
 
 
-def delimited_source(file: OpenFile, column: Hashable) -> Source:
+def delimited_source(file: OpenFile, query: Query | None) -> Source:
     """Find the separator and the header, below any title."""
     csv.field_size_limit(_LARGEST_CELL)  # Arrow's reader cannot stream cells above its block size
     lines, first, size = _decoded_lines(file), [], 0
@@ -34,6 +35,7 @@ def delimited_source(file: OpenFile, column: Hashable) -> Source:
         size += len(line)
         if len(first) == _LINES_TO_SNIFF or size > _CHARACTERS_TO_SNIFF:
             break
+    column = query and query.column
     wanted = SEQUENCE_NAMES if column is None else (str(column).lower(),)
     separator, skipped = _find_header(first, wanted)
     rows = _rows(chain(first[skipped:], lines), separator, skipped, file.name)

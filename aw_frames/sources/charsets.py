@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from aw_frames.io.streams import Blocks, name_of, peek
 from aw_frames.runtime.messages import warn
+from aw_frames.sources.blocks import Blocks, name_of, peek
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,11 +7,11 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from aw_frames.arrow.rows import LETTERS_PER_JOB, ROWS_PER_JOB
-from aw_frames.arrow.source import Part, Source, row_place
-from aw_frames.io.formats import OpenFile
-from aw_frames.io.streams import BLOCK, BlockFile
 from aw_frames.runtime import memory
+from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
+from aw_frames.sources.blocks import BLOCK, BlockFile
+from aw_frames.sources.opened import OpenFile
+from aw_frames.sources.source import Part, Source, row_place
 
 _BYTES_PER_BATCH = 4 * LETTERS_PER_JOB
 

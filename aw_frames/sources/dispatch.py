@@ -8,11 +8,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.arrow.source import Source, stream_source, table_source
-from aw_frames.io.files import file_source
 from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import array_of_objects, one_value
 from aw_frames.runtime.libraries import is_instance
+from aw_frames.sources.files import file_source
+from aw_frames.sources.source import Source, stream_source, table_source
 
 _LONGEST_PATH = 4096
 _FILE_NAME = re.compile(
@@ -35,11 +35,11 @@ def open_source(data: Any, query: Query) -> Source:
     if is_instance(data, "Bio.SeqRecord", "SeqRecord"):
         return _list_source([data], query)
     if is_instance(data, "pandas", "DataFrame", "Series"):
-        from aw_frames.accessors.pandas import pandas_source
+        from aw_frames.sources.pandas import pandas_source
 
         return pandas_source(data, query)
     if is_instance(data, "polars", "DataFrame", "Series", "LazyFrame"):
-        from aw_frames.accessors.polars import polars_source
+        from aw_frames.sources.polars import polars_source
 
         return polars_source(data)
     if is_instance(data, "dask.dataframe", "DataFrame", "Series"):

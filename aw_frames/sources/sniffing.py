@@ -1,32 +1,12 @@
-"""Tell what a file holds, from its content."""
+"""Tell the text formats that have no signature apart, by their first lines."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
-from aw_frames.io.encodings import as_utf8
-from aw_frames.io.streams import HEAD, STDIN, Blocks, name_of, peek, plain_blocks
+from aw_frames.sources.blocks import HEAD, name_of
+from aw_frames.sources.opened import without_compression_suffix
 
-SEQUENCE_FORMATS = ("fasta", "fastq", "bare", "empty")
-COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
-SEQUENCE_SUFFIXES = (".fa", ".fas", ".fasta", ".fna", ".faa", ".ffn", ".fsa", ".fq", ".fastq")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
-
-_BINARY_TABLES = {b"PAR1": "parquet", b"ARROW1": "arrow", b"\xff\xff\xff\xff": "arrow stream"}
-_CONVERT = "convert it to FASTA"
-_FOREIGN = {
-    rb"BAM\x01|CRAM[\x01-\x04]": "a BAM or CRAM file; convert it with samtools fasta",
-    rb"@(HD|SQ|RG|PG)\t[A-Z]{2}:": "a SAM file; convert it with samtools fasta",
-    rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S": f"a GenBank file; {_CONVERT}",
-    rb"\s*ID   \S": f"an EMBL or UniProt flat file; {_CONVERT}",
-    rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; download it again",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip or Office file; unpack it, or save it as CSV",
-    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
-    rb"%PDF-|\{\\rtf": "a PDF or RTF document; save it as plain text",
-    rb"##(fileformat=VCF|gff-version)": "a VCF or GFF file, which holds no sequences to analyse",
-    rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"a Clustal, Stockholm or NEXUS alignment; {_CONVERT}",
-    rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with git lfs pull",
-}
 _LINE = re.compile(rb"([^\r\n]*)(?:\r\n|\r|\n|$)")
 _SEQUENCE_LINE = re.compile(rb"[A-Za-z0-9*?.\- \t]*")
 _LOOKS_LIKE_SEQUENCE = re.compile(
@@ -36,48 +16,7 @@ _LOOKS_LIKE_SEQUENCE = re.compile(
 _FASTQ_RECORD = re.compile(rb"@[^\r\n]*[\r\n]+[A-Za-z.\-\r\n]*\+")
 
 
-@dataclass(frozen=True)
-class OpenFile:
-    """A file whose format is known, with its content from the start."""
-
-    path: Path
-    format: str
-    blocks: Blocks
-    title_lines: int = 0
-
-    @property
-    def name(self) -> str:
-        """What messages call the file."""
-        return name_of(self.path)
-
-
-def without_compression_suffix(path: Path) -> Path:
-    """Return the name that the file has when unpacked."""
-    return path.with_suffix("") if path.suffix.lower() in COMPRESSION_SUFFIXES else path
-
-
-def stem_of(path: Path) -> str:
-    """Return the name of a record that has no header."""
-    return "stdin" if path == STDIN else without_compression_suffix(path).stem
-
-
-def open_file(path: Path) -> OpenFile:
-    """Open a file, or raise an error that says what it is instead."""
-    head, blocks = peek(plain_blocks(path))
-    for magic, kind in _BINARY_TABLES.items():
-        if head.startswith(magic):
-            return OpenFile(path, kind, blocks)
-    head, blocks = peek(as_utf8(blocks, path))
-    for pattern, description in _FOREIGN.items():
-        if re.match(pattern, head):
-            raise ValueError(f"{name_of(path)} is {description}")
-    if b"\0" in head and not head.lstrip().startswith((b">", b"@")):
-        raise ValueError(f"{name_of(path)} is binary data, not FASTA, FASTQ or a table")
-    kind, title_lines = _text_format(head, path)
-    return OpenFile(path, kind, blocks, title_lines)
-
-
-def _text_format(head: bytes, path: Path) -> tuple[str, int]:
+def text_format(head: bytes, path: Path) -> tuple[str, int]:
     """Return the format, and the number of lines to skip."""
     suffix = without_compression_suffix(path).suffix.lower()
     matches = list(_LINE.finditer(head))

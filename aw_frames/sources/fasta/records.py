@@ -7,26 +7,26 @@ from itertools import chain, pairwise
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.source import Part, shifted
-from aw_frames.core import parsing
-from aw_frames.io.encodings import Decoder
-from aw_frames.io.fasta import SCHEMA
-from aw_frames.io.formats import OpenFile, stem_of
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_bytes, from_strings
 from aw_frames.runtime.intrinsics import LANES
 from aw_frames.runtime.messages import warn
+from aw_frames.sources.charsets import Decoder
+from aw_frames.sources.fasta import scanner
+from aw_frames.sources.fasta.table import SCHEMA
+from aw_frames.sources.opened import OpenFile, stem_of
+from aw_frames.sources.source import Part, Source, shifted
 
-_FORMATS = {"fastq": parsing.FASTQ, "bare": parsing.BARE}
+_FORMATS = {"fastq": scanner.FASTQ, "bare": scanner.BARE}
 _FAULTS = {
-    parsing.NO_HEADER: "a header should start here; the record before may be cut short or too long",
-    parsing.HEADER_INSIDE_LINE: (
+    scanner.NO_HEADER: "a header should start here; the record before may be cut short or too long",
+    scanner.HEADER_INSIDE_LINE: (
         "'>' inside a sequence line; if files were joined, add the missing line end before it"
     ),
-    parsing.HEADER_AFTER_BARE: "a header follows a sequence that has none; give it a '>' line",
-    parsing.NOT_TEXT: "a character that no sequence has; remove it, or check the file for damage",
-    parsing.NO_QUALITY: "the FASTQ record before this line is cut short: it has no '+' line",
-    parsing.QUALITY_TOO_LONG: (
+    scanner.HEADER_AFTER_BARE: "a header follows a sequence that has none; give it a '>' line",
+    scanner.NOT_TEXT: "a character that no sequence has; remove it, or check the file for damage",
+    scanner.NO_QUALITY: "the FASTQ record before this line is cut short: it has no '+' line",
+    scanner.QUALITY_TOO_LONG: (
         "a FASTQ quality is not as long as its sequence; the record may be cut short"
     ),
 }
@@ -51,22 +51,22 @@ class _Lines:
         return f"{where}, position {before + position}" if position >= 0 else where
 
 
-def _scanned(file: OpenFile) -> Iterator[tuple[parsing.Output, Array, int, bool]]:
+def _scanned(file: OpenFile) -> Iterator[tuple[scanner.Output, Array, int, bool]]:
     """Yield each block's output, the state after it, its first line and whether it is the last."""
-    states = np.zeros(1, parsing.STATE)
+    states = np.zeros(1, scanner.STATE)
     state = states[0]
     state["format"], state["title_lines"] = _FORMATS.get(file.format, 0), file.title_lines
-    state["mode"] = parsing.IN_SEQUENCE if file.format == "bare" else parsing.BETWEEN_RECORDS
-    out, rest, line = parsing.new_output(0), b"", 1
+    state["mode"] = scanner.IN_SEQUENCE if file.format == "bare" else scanner.BETWEEN_RECORDS
+    out, rest, line = scanner.new_output(0), b"", 1
     for block in chain(file.blocks, [None]):
         data, is_last = rest + (block or b""), block is None
         if len(data) + 2 > len(out.line_ends):
-            out = parsing.new_output(len(data) + len(data) // 8)
+            out = scanner.new_output(len(data) + len(data) // 8)
         out = out._replace(letters=np.empty(len(data) + LANES, np.uint8))
-        rest = data[parsing.scan(np.frombuffer(data, np.uint8), is_last, states, out) :]
+        rest = data[scanner.scan(np.frombuffer(data, np.uint8), is_last, states, out) :]
         fault = _FAULTS.get(state["fault"])
-        is_whole = state["mode"] == parsing.BETWEEN_RECORDS or (
-            state["mode"] == parsing.IN_QUALITY and not state["owed_quality"]
+        is_whole = state["mode"] == scanner.BETWEEN_RECORDS or (
+            state["mode"] == scanner.IN_QUALITY and not state["owed_quality"]
         )
         if not fault and is_last and file.format == "fastq" and not is_whole:
             fault = "the last FASTQ record is cut short; fetch the file again"
@@ -87,7 +87,16 @@ def _texts(data: Array, ends: Array, decoder: Decoder, line: int) -> pa.Array:
     return column
 
 
-def read_records(file: OpenFile) -> Iterator[Part]:
+def records_source(file: OpenFile) -> Source:
+    """Read a file as ``id``, ``description`` and ``sequence``."""
+
+    def read(names: list[str]) -> Iterator[Part]:
+        return (part._replace(batch=part.batch.select(names)) for part in _parts(file))
+
+    return Source(SCHEMA, read, is_fasta=True)
+
+
+def _parts(file: OpenFile) -> Iterator[Part]:
     """Yield whole records together, and those that span blocks as unfinished parts."""
     is_open, open_letters, decoder = file.format == "bare", 0, Decoder(file.name)
     open_id, open_description = from_strings([stem_of(file.path)]), from_strings([""])

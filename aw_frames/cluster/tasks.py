@@ -1,4 +1,4 @@
-"""The tasks that Dask workers run, on frames as ``accessors.pandas.select`` returns them."""
+"""The tasks that Dask workers run, on frames as ``sources.pandas.select`` returns them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,18 +10,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from aw_frames.accessors.pandas import source_of, to_arrow, with_keys
-from aw_frames.accessors.positions import by_position
 from aw_frames.arrow.rows import sizes_of
-from aw_frames.arrow.source import Source
 from aw_frames.core.tally import Tally
 from aw_frames.detection import Sample
 from aw_frames.engine.pooled import Pools
 from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
+from aw_frames.frames.pandas import source_of, with_keys
+from aw_frames.frames.positions import by_position
 from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
 from aw_frames.runtime import memory
+from aw_frames.sources.pandas import to_arrow
+from aw_frames.sources.source import Source
 
 # A row's rank is its partition's number, then its position there.
 RANK, RANK_BITS = "_aw_rank", 36

@@ -1,24 +1,27 @@
 """Analyse a frame's sequences and name each result by a row's position.
 
-The accessors then take the keys from the frame itself, so they keep any dtype that it has.
+The keys are then taken from the frame itself, so they keep any dtype that it has.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import pyarrow as pa
 
 from aw_frames.arrow.rows import sequence_type
-from aw_frames.arrow.source import Source, table_source
+from aw_frames.engine.run import batches_of, collect, prepare
 from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_numpy
+from aw_frames.sources.source import Source, table_source
 
 
 def positional_source(
-    columns: Columns, sequences: Any, circular: Any = None, group_starts: Array | None = None
+    columns: Columns,
+    sequences: pa.ChunkedArray,
+    circular: pa.ChunkedArray | None = None,
+    group_starts: Array | None = None,
 ) -> Source:
     """Make a source whose one key is each row's position, or that of its group's first row."""
     sequence_type(sequences.type, columns.sequence)  # while the error can name the column
@@ -36,8 +39,6 @@ def by_position(
     query: Query, source: Source, coding: Coding | None = None, *, is_whole: bool = True
 ) -> tuple[Array | None, pa.Table]:
     """Return the position for each result row, if there are keys, and the other columns."""
-    from aw_frames.engine.run import batches_of, collect, prepare
-
     prepared = prepare(query, source, coding)
     table = collect(prepared.schema, batches_of(prepared, is_whole=is_whole))
     if ROW not in table.schema.names:

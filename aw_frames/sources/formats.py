@@ -1,0 +1,102 @@
+"""The formats that are read. A new one needs its reader and an entry of ``FORMATS``."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from aw_frames.query.options import Query
+from aw_frames.sources.blocks import name_of, peek, plain_blocks
+from aw_frames.sources.charsets import as_utf8
+from aw_frames.sources.opened import OpenFile
+from aw_frames.sources.sniffing import text_format
+from aw_frames.sources.source import Source
+from aw_frames.sources.tables.delimited import delimited_source
+
+
+class Format(NamedTuple):
+    """How a format is recognised and read."""
+
+    read: Callable[[OpenFile, Query | None], Source]
+    signature: bytes | None = None  # a pattern for the first bytes; without one, see `sniffing`
+    suffixes: tuple[str, ...] = ()  # that a folder is searched for
+    is_table: bool = False
+    is_binary: bool = False
+
+
+def _records(file: OpenFile, _: Query | None) -> Source:
+    from aw_frames.sources.fasta.records import records_source  # Numba
+
+    return records_source(file)
+
+
+def _columnar(file: OpenFile, _: Query | None) -> Source:
+    from aw_frames.sources.tables.columnar import columnar_source  # pyarrow.parquet
+
+    return columnar_source(file)
+
+
+FORMATS = {
+    "fasta": Format(_records, suffixes=(".fa", ".fas", ".fasta", ".fna", ".faa", ".ffn", ".fsa")),
+    "fastq": Format(_records, suffixes=(".fq", ".fastq")),
+    "bare": Format(_records),
+    "empty": Format(_records),
+    "csv": Format(delimited_source, is_table=True),
+    "parquet": Format(
+        _columnar, b"PAR1", (".parquet", ".parq", ".pq"), is_table=True, is_binary=True
+    ),
+    "arrow": Format(_columnar, b"ARROW1", is_table=True, is_binary=True),
+    "arrow stream": Format(_columnar, rb"\xff{4}", is_table=True, is_binary=True),
+}
+_CONVERT = "convert it to FASTA"
+_FOREIGN = {
+    rb"BAM\x01|CRAM[\x01-\x04]": "a BAM or CRAM file; convert it with samtools fasta",
+    rb"@(HD|SQ|RG|PG)\t[A-Z]{2}:": "a SAM file; convert it with samtools fasta",
+    rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S": f"a GenBank file; {_CONVERT}",
+    rb"\s*ID   \S": f"an EMBL or UniProt flat file; {_CONVERT}",
+    rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; download it again",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip or Office file; unpack it, or save it as CSV",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
+    rb"%PDF-|\{\\rtf": "a PDF or RTF document; save it as plain text",
+    rb"##(fileformat=VCF|gff-version)": "a VCF or GFF file, which holds no sequences to analyse",
+    rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"a Clustal, Stockholm or NEXUS alignment; {_CONVERT}",
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with git lfs pull",
+}
+
+
+def folder_suffixes(*, of_tables: bool) -> tuple[str, ...]:
+    """Return the suffixes of the tables, or the sequence files, that a folder is searched for."""
+    chosen = (format for format in FORMATS.values() if format.is_table == of_tables)
+    return tuple(suffix for format in chosen for suffix in format.suffixes)
+
+
+def read_file(path: Path, query: Query | None) -> Source:
+    """Open a file as a source. Without a query, only records will do."""
+    file = open_file(path)
+    if query is None and FORMATS[file.format].is_table:
+        raise ValueError(f"{file.name} is a table, not FASTA or FASTQ; pass its Path to a verb")
+    return FORMATS[file.format].read(file, query)
+
+
+def open_file(path: Path) -> OpenFile:
+    """Recognise a file by its content, or raise an error that says what it is instead."""
+    head, blocks = peek(plain_blocks(path))
+    if name := _by_signature(head, is_binary=True):
+        return OpenFile(path, name, blocks)
+    head, blocks = peek(as_utf8(blocks, path))
+    if name := _by_signature(head, is_binary=False):
+        return OpenFile(path, name, blocks)
+    for pattern, description in _FOREIGN.items():
+        if re.match(pattern, head):
+            raise ValueError(f"{name_of(path)} is {description}")
+    if b"\0" in head and not head.lstrip().startswith((b">", b"@")):
+        raise ValueError(f"{name_of(path)} is binary data, not FASTA, FASTQ or a table")
+    name, title_lines = text_format(head, path)
+    return OpenFile(path, name, blocks, title_lines)
+
+
+def _by_signature(head: bytes, *, is_binary: bool) -> str | None:
+    for name, format in FORMATS.items():
+        if format.is_binary == is_binary and format.signature and re.match(format.signature, head):
+            return name
+    return None

@@ -1,0 +1,47 @@
+"""A polars DataFrame, Series or LazyFrame as Arrow batches."""
+
+from collections.abc import Iterator
+from typing import TypeVar
+
+import polars as pl
+import pyarrow as pa
+
+from aw_frames.sources.source import Part, Source, table_parts
+
+Frame = TypeVar("Frame", bound=pl.DataFrame | pl.LazyFrame)
+
+
+def as_frame(data: Frame | pl.Series) -> Frame | pl.DataFrame:
+    """Name a Series as its one column."""
+    return data.to_frame(data.name or "sequence") if isinstance(data, pl.Series) else data
+
+
+def _to_arrow(frame: pl.DataFrame) -> pa.Table:
+    """Convert column by column, since a whole frame is copied into one chunk first."""
+    too_wide = (pl.Int128, pl.UInt128)  # for Arrow
+    columns = (x.cast(pl.Decimal(38, 0)) if x.dtype in too_wide else x for x in frame)
+    return pa.table({column.name: pa.chunked_array(column) for column in columns})
+
+
+def _arrow_schema(schema: pl.Schema) -> pa.Schema:
+    plain = {name: pl.Null if kind == pl.Object else kind for name, kind in schema.items()}
+    return _to_arrow(pl.DataFrame(schema=plain)).schema
+
+
+def polars_source(data: pl.DataFrame | pl.LazyFrame | pl.Series) -> Source:
+    """Read the named columns of a frame; those of a LazyFrame a batch at a time."""
+    frame = as_frame(data)
+
+    def read(names: list[str]) -> Iterator[Part]:
+        chosen = frame.select(pl.nth([frame.collect_schema().names().index(n) for n in names]))
+        for some in chosen.collect_batches() if isinstance(chosen, pl.LazyFrame) else [chosen]:
+            yield from table_parts(_to_arrow(some))
+
+    return Source(_arrow_schema(frame.collect_schema()), read)
+
+
+def lazy_reader(frame: pl.LazyFrame) -> pa.RecordBatchReader:
+    """Stream all columns of a LazyFrame."""
+    source = polars_source(frame)
+    batches = (part.batch for part in source.read(source.schema.names))
+    return pa.RecordBatchReader.from_batches(source.schema, batches)
