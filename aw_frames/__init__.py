@@ -8,8 +8,8 @@ from aw_frames import plot
 from aw_frames._version import __version__
 from aw_frames.accessors.registration import register_accessors as _register_accessors
 from aw_frames.alphabet import Alphabet
-from aw_frames.io.output import write_parquet
 from aw_frames.readers import read_fasta, read_fasta_dask, scan_fasta
+from aw_frames.results.writers import write_parquet
 from aw_frames.verbs import avoided, minimal_absent, overabundant, score
 
 __all__ = [

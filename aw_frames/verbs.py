@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeVar, Unpack
 
 import pyarrow as pa
 
-from aw_frames.arrow.extras import EXTRAS
-from aw_frames.arrow.schema import word_columns
 from aw_frames.query.arguments import make_query
 from aw_frames.query.options import Lengths, Options, Query, Verb, Words
 from aw_frames.query.signatures import spell_out
+from aw_frames.results.extras import EXTRAS
+from aw_frames.results.schema import word_columns
+from aw_frames.sources.dispatch import open_source
 
 Function = TypeVar("Function", bound=Callable[..., pa.RecordBatchReader])
 
@@ -41,15 +42,14 @@ def _declare(verb: Verb) -> Callable[[Function], Function]:
 
 
 def _stream(name: str, data: object, arguments: Mapping[str, object]) -> pa.RecordBatchReader:
-    from aw_frames.engine.run import start
-    from aw_frames.sources.dispatch import open_source
+    from aw_frames.engine.run import start  # Numba
 
     query = make_query(VERBS[name].verb, arguments)
     return pa.RecordBatchReader.from_batches(*start(query, open_source(data, query)))
 
 
 def _word_scores() -> type:
-    from aw_frames.engine.word_scores import WordScores
+    from aw_frames.engine.word_scores import WordScores  # Numba
 
     return WordScores
 

@@ -4,11 +4,12 @@ import pytest
 from support import ECOLI
 
 import aw_frames as aw
-from aw_frames.arrow import batches, letters
 from aw_frames.cli.main import main
 from aw_frames.core import dense, intervals, leaves, naming, pruned, search, suffix_array, tally
 from aw_frames.core.search import Route
 from aw_frames.engine import long_rows, pooled
+from aw_frames.letters import encoder
+from aw_frames.results import batches
 
 ROUTES = ["planned", "dense", "dense-long", "pruned", "pruned-long", "handover", "suffix-array"]
 
@@ -59,7 +60,7 @@ def route(request, monkeypatch):
         (leaves, "LEAVES_PER_BLOCK", 13),
         (intervals, "LEAVES_PER_BLOCK", 1),
         (batches, "ROWS_PER_BATCH", 50),
-        (letters, "_BYTES_PER_THREAD", 41),
+        (encoder, "_BYTES_PER_THREAD", 41),
         (naming, "_LETTERS_PER_STEP", 19),
     ]
     if name.endswith("long") or name == "handover":

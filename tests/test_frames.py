@@ -282,7 +282,7 @@ def test_a_lazy_frame_is_lazy_and_reads_only_what_it_needs(tmp_path):
 
 
 def test_steps_after_a_lazy_frame_give_what_they_give_on_the_eager_one(random, monkeypatch):
-    monkeypatch.setattr("aw_frames.arrow.batches.ROWS_PER_BATCH", 9)
+    monkeypatch.setattr("aw_frames.results.batches.ROWS_PER_BATCH", 9)
     frame = pl.DataFrame({"seq": [random_letters(random, "ACGT", 40) for _ in range(4)]})
     eager, lazy = frame.aw.avoided(rho=-0.4), frame.lazy().aw.avoided(rho=-0.4)
     steps = [

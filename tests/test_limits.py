@@ -14,10 +14,10 @@ import pytest
 from support import EXAMPLE, on_linux, random_letters, run_python
 
 import aw_frames as aw
-from aw_frames.arrow.batches import BYTES_PER_BATCH, ROWS_PER_BATCH
 from aw_frames.core.counting import make_shape
 from aw_frames.core.layout import one_span
 from aw_frames.core.tally import Tally
+from aw_frames.results.batches import BYTES_PER_BATCH, ROWS_PER_BATCH
 from aw_frames.runtime import memory
 
 

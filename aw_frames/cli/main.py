@@ -8,17 +8,24 @@ import sys
 import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import pyarrow as pa
 
 from aw_frames import plot
 from aw_frames.cli.arguments import UsageError, parse
-from aw_frames.io.output import WRITERS, replacing
-from aw_frames.io.text import write_table, write_tsv
+from aw_frames.plot.pictures import import_matplotlib
 from aw_frames.query.options import Query
+from aw_frames.results.safe_files import replacing
+from aw_frames.results.text_writers import write_table, write_tsv
+from aw_frames.results.writers import WRITERS
 from aw_frames.runtime.messages import printable
 from aw_frames.sources.blocks import STDIN
+from aw_frames.sources.files import file_source
+from aw_frames.sources.folders import list_files
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report SIGINT and SIGPIPE
 
@@ -60,8 +67,7 @@ def _say(message: str) -> None:
 
 
 def _execute(query: Query, given: argparse.Namespace) -> None:
-    from aw_frames.engine.run import collect, start
-    from aw_frames.sources.files import file_source
+    from aw_frames.engine.run import collect, start  # Numba
 
     if not given.files and sys.stdin.isatty():
         raise UsageError("name a file to read, or pipe one in")
@@ -81,7 +87,9 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
         if axes:
             table = collect(reader.schema, reader)
             getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
-            axes.figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
+            figure = axes.get_figure(root=True)
+            assert figure is not None
+            figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
             reader = table.to_reader()
         if output and file:
             WRITERS[output.suffix.lower()](reader, file)
@@ -92,8 +100,6 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
-    from aw_frames.sources.folders import list_files
-
     for output in filter(Path.is_file, outputs):
         for path, _ in list_files(inputs)[0]:
             status = os.fstat(sys.stdin.fileno()) if path == STDIN else path.stat()
@@ -101,11 +107,12 @@ def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
                 raise ValueError(f"{output} is also an input; write to another file")
 
 
-def _new_axes(path: Path) -> Any:
-    figure = plot.import_matplotlib("figure").Figure(figsize=(8, 5.5), layout="constrained")
+def _new_axes(path: Path) -> "Axes":
+    figure = import_matplotlib("figure").Figure(figsize=(8, 5.5), layout="constrained")
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise UsageError(f"cannot tell the format of {path}; end it with .png, .svg or .pdf")
-    return figure.subplots()
+    axes: Axes = figure.subplots()
+    return axes
 
 
 def _suitable_plot(query: Query, table: pa.Table) -> str:

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from aw_frames.arrow.rows import sizes_of
 from aw_frames.core.tally import Tally
-from aw_frames.detection import Sample
 from aw_frames.engine.pooled import Pools
 from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
 from aw_frames.frames.pandas import source_of, with_keys
 from aw_frames.frames.positions import by_position
+from aw_frames.letters.detection import Sample
 from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
 from aw_frames.runtime import memory
+from aw_frames.runtime.buffers import sizes_of
 from aw_frames.sources.pandas import to_arrow
 from aw_frames.sources.source import Source
 

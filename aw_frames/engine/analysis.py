@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from aw_frames.arrow.extras import EXTRAS
-from aw_frames.arrow.letters import Encoder, Vocabulary
 from aw_frames.core.counting import make_shape
 from aw_frames.core.layout import Sequences
 from aw_frames.core.search import letters_for_table
 from aw_frames.core.tally import Tally
+from aw_frames.letters.encoder import Encoder
+from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
+from aw_frames.results.extras import EXTRAS
 from aw_frames.runtime.workers import Workers
 
 Batches = Iterator[pa.RecordBatch]

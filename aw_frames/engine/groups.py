@@ -1,7 +1,6 @@
 """Number the groups of a stream in order of first appearance."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -54,7 +53,7 @@ def _distinct_rows(keys: list[pa.Array]) -> tuple[Array, Array]:
     return firsts[order], np.argsort(order)[local]
 
 
-def _hashable(value: Any) -> Hashable:
+def _hashable(value: object) -> Hashable:
     if isinstance(value, list | dict):
         return repr(value)
     return _NAN if value != value else value  # only NaN differs from itself

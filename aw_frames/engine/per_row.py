@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aw_frames.arrow.letters import Encoded
-from aw_frames.arrow.rows import Rows
 from aw_frames.core.tally import Tally
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.jobs import Job, in_order
 from aw_frames.engine.long_rows import LongRow, count_long_row
+from aw_frames.engine.rows import Rows
+from aw_frames.letters.encoder import Encoded
 from aw_frames.runtime.buffers import from_numpy
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 

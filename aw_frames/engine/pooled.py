@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.rows import Rows, job_ranges
 from aw_frames.core.layout import Sequences, lay_out
 from aw_frames.core.tally import Tally
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.groups import Groups
 from aw_frames.engine.jobs import Job
 from aw_frames.engine.long_rows import LongRow, count_long_row
+from aw_frames.engine.rows import Rows, job_ranges
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_numpy

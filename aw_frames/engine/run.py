@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from aw_frames.arrow.rows import Rows, cut, sequence_type
-from aw_frames.arrow.schema import metadata, word_type
-from aw_frames.detection import Sample
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.jobs import in_order
 from aw_frames.engine.long_rows import LongRow, assemble
 from aw_frames.engine.per_row import row_jobs
 from aw_frames.engine.pooled import Pools
+from aw_frames.engine.rows import Rows, cut, sequence_type
+from aw_frames.letters.detection import Sample
 from aw_frames.query.codings import TEXT, TOKENS, Coding, coding_of
 from aw_frames.query.columns import ROW, Columns, choose_columns
 from aw_frames.query.options import Query
+from aw_frames.results.schema import metadata, word_type
 from aw_frames.runtime import memory
 from aw_frames.runtime.buffers import bytes_of
 from aw_frames.runtime.progress import Progress

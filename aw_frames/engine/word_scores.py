@@ -6,18 +6,19 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.batches import BatchBuilder, Legend
-from aw_frames.arrow.letters import Vocabulary, code_type
-from aw_frames.arrow.names import Names
 from aw_frames.core import scoring
 from aw_frames.core.layout import Sequences
 from aw_frames.core.naming import NamedSearch
 from aw_frames.core.search import Search, letters_for_table
 from aw_frames.core.tally import Tally
 from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.letters.encoder import code_type
+from aw_frames.letters.named_words import Names
+from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
+from aw_frames.results.batches import BatchBuilder, Legend
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.messages import warn
 from aw_frames.runtime.workers import Workers

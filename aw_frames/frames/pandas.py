@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from aw_frames.arrow.schema import METADATA_KEY
 from aw_frames.frames.positions import by_position, positional_source
 from aw_frames.query.columns import Columns
 from aw_frames.query.options import Query
+from aw_frames.results.schema import METADATA_KEY
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import is_list
 from aw_frames.sources.pandas import Pandas, choose, key_names, select, to_arrow

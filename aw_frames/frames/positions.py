@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from aw_frames.arrow.rows import sequence_type
+from aw_frames.engine.rows import sequence_type
 from aw_frames.engine.run import batches_of, collect, prepare
 from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns

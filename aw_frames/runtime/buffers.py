@@ -1,13 +1,14 @@
 """Move between Arrow arrays and NumPy arrays without copies, and without importing pandas."""
 
 import sys
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from aw_frames.runtime.arrays import Array
+
+Bytes = bytes | bytearray | Array | pa.Buffer
 
 
 def from_numpy(values: Array, *, nan_is_null: bool = False) -> pa.Array:
@@ -22,13 +23,13 @@ def _bitmap(flags: Array) -> pa.Buffer:
     return pa.py_buffer(np.packbits(flags, bitorder="little"))
 
 
-def from_bytes(data: Any, offsets: Array, kind: pa.DataType) -> pa.Array:
+def from_bytes(data: Bytes, offsets: Array, kind: pa.DataType) -> pa.Array:
     """Wrap values that lie end to end as a large_string or large_binary array."""
     buffers = [None, pa.py_buffer(np.ascontiguousarray(offsets, np.int64)), pa.py_buffer(data)]
     return pa.Array.from_buffers(kind, len(offsets) - 1, buffers)
 
 
-def one_value(data: Any, kind: pa.DataType) -> pa.Array:
+def one_value(data: Bytes, kind: pa.DataType) -> pa.Array:
     """Wrap bytes as an array of a single value."""
     return from_bytes(data, np.array([0, len(data)]), kind)
 
@@ -65,6 +66,26 @@ def bytes_of(array: pa.Array) -> tuple[Array, Array]:
     data = np.frombuffer(array.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]]
     data.flags.writeable = False
     return data, offsets - offsets[0]
+
+
+def views_of(column: pa.Array) -> Array:
+    """Return the length, first bytes, buffer and offset of each value."""
+    views = np.frombuffer(column.buffers()[1], np.int32, 4 * (column.offset + len(column)))
+    return views.reshape(-1, 4)[column.offset :]
+
+
+def sizes_of(column: pa.Array) -> Array:
+    """Return about how long each value is, without decoding or copying any."""
+    kind = column.type
+    if len(column) == 0 or column.null_count == len(column):
+        return np.zeros(len(column), np.int64)
+    if pa.types.is_dictionary(kind):
+        return np.asarray(sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()])
+    if kind in (pa.string_view(), pa.binary_view()):
+        return views_of(column)[:, 0].astype(np.int64)
+    if is_text(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        return np.diff(offsets_of(column))
+    return np.full(len(column), column.nbytes // len(column))
 
 
 def is_text(kind: pa.DataType) -> bool:
@@ -105,7 +126,7 @@ def as_type(array: pa.Array, kind: pa.DataType) -> pa.Array:
     return array if array.type == kind else array.cast(kind)
 
 
-def array_of_objects(values: Any) -> pa.Array:
+def array_of_objects(values: Sequence[object] | Array) -> pa.Array:
     """Convert Python sequences. None, NaN and NA are null; a Biopython Seq is its string."""
     if "Bio.Seq" in sys.modules:
         biopython = sys.modules["Bio.Seq"].Seq, sys.modules["Bio.Seq"].MutableSeq
@@ -120,7 +141,7 @@ def array_of_objects(values: Any) -> pa.Array:
     return array
 
 
-def _odd_row(values: Iterable[Any]) -> str | None:
+def _odd_row(values: Iterable[object]) -> str | None:
     first = None
     for row, value in enumerate(values):
         try:

@@ -1,56 +1,24 @@
-"""Sequences to letter codes, and codes back to words."""
+"""Sequences to letter codes."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.core.encoding import encode_bytes
 from aw_frames.core.layout import Sequences
+from aw_frames.letters.byte_codes import encode_bytes
+from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import DROPPED, Coding
 from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import as_type, bytes_of, from_bytes, from_numpy, offsets_of
+from aw_frames.runtime.buffers import bytes_of, offsets_of
 from aw_frames.runtime.workers import Workers
 from aw_frames.sources.source import Place
 
 _BYTES_PER_DECODED_SYMBOL = 24
 _BYTES_PER_THREAD = 1 << 22
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """The symbol of each code: a byte, a code point, or the number of a token."""
-
-    symbols: Array
-    tokens: pa.Array | None = None
-
-    def words(self, spelled: Array, offsets: Array, kind: pa.DataType) -> pa.Array:
-        """Build a column of words from their symbols."""
-        if self.tokens is not None:
-            tokens = self.tokens.take(from_numpy(spelled))
-            return as_type(pa.LargeListArray.from_arrays(from_numpy(offsets), tokens), kind)
-        if spelled.dtype == np.uint8:
-            return from_bytes(spelled, offsets, kind)
-        widths = 1 + (spelled >= 0x80).astype(np.int64) + (spelled >= 0x800) + (spelled >= 0x10000)
-        text = spelled.astype("<u4").tobytes().decode("utf-32-le").encode()
-        return from_bytes(text, np.append(0, np.cumsum(widths))[offsets], kind)
-
-    def values(self) -> list[object]:
-        """Return what each code stands for, comparable between vocabularies."""
-        if self.tokens is None:
-            return list(self.symbols.tolist())
-        return list(self.tokens.take(from_numpy(self.symbols)).to_pylist())
-
-    @cached_property
-    def bytes_per_symbol(self) -> int:
-        """About how much a symbol takes in a column of words."""
-        if self.tokens is None:
-            return int(self.symbols.itemsize)
-        return int(self.tokens.nbytes // max(len(self.tokens), 1) + 1)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from aw_frames.runtime.buffers import (
     is_text,
     offsets_of,
     one_value,
+    sizes_of,
+    views_of,
     without_views,
 )
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
@@ -99,33 +101,13 @@ def cut(parts: Iterable[Part], columns: Columns, all_circular: bool) -> Iterator
         first_row += 0 if unfinished else len(batch)
 
 
-def _views_of(column: pa.Array) -> Array:
-    """Return the length, first bytes, buffer and offset of each value."""
-    views = np.frombuffer(column.buffers()[1], np.int32, 4 * (column.offset + len(column)))
-    return views.reshape(-1, 4)[column.offset :]
-
-
-def sizes_of(column: pa.Array) -> Array:
-    """Return about how long each value is, without decoding or copying any."""
-    kind = column.type
-    if len(column) == 0 or column.null_count == len(column):
-        return np.zeros(len(column), np.int64)
-    if pa.types.is_dictionary(kind):
-        return np.asarray(sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()])
-    if kind in (pa.string_view(), pa.binary_view()):
-        return _views_of(column)[:, 0].astype(np.int64)
-    if is_text(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):
-        return np.diff(offsets_of(column))
-    return np.full(len(column), column.nbytes // len(column))
-
-
 def _as_plain(column: pa.Array, kind: pa.DataType) -> pa.Array:
     if column.null_count == len(column):
         return pa.nulls(len(column), kind)
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if column.type in (pa.string_view(), pa.binary_view()) and len(column) == 1:
-        length, _, buffer, offset = _views_of(column)[0].tolist()
+        length, _, buffer, offset = views_of(column)[0].tolist()
         if length > _LONGEST_INLINE_VIEW:  # a chromosome is not worth copying
             return one_value(column.buffers()[2 + buffer][offset : offset + length], kind)
     if is_list(column.type):

@@ -1,17 +1,16 @@
-"""Write results. A file appears whole or not at all."""
+"""Write results as Parquet or Arrow, and choose a writer by suffix."""
 
 import json
 import os
-import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pyarrow as pa
 
-from aw_frames.arrow.schema import METADATA_KEY
-from aw_frames.io.text import write_csv, write_tsv
+from aw_frames.results.safe_files import replacing
+from aw_frames.results.schema import METADATA_KEY
+from aw_frames.results.text_writers import write_csv, write_tsv
 from aw_frames.runtime.buffers import without_views
 from aw_frames.runtime.libraries import is_instance
 
@@ -22,7 +21,7 @@ _BYTES_PER_GROUP = 1 << 25
 _MOST_BATCHES_PER_GROUP = 1 << 12
 
 
-def write_parquet(data: Any, path: str | os.PathLike[str]) -> None:
+def write_parquet(data: object, path: str | os.PathLike[str]) -> None:
     """Write a result to a zstd-compressed Parquet file, a batch at a time.
 
     The query stays in the file's metadata. After any error an earlier file at ``path`` is intact.
@@ -44,7 +43,7 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
     if isinstance(data, pa.RecordBatchReader):
         return data
     if is_instance(data, "polars", "LazyFrame"):
-        from aw_frames.sources.polars import lazy_reader
+        from aw_frames.sources.polars import lazy_reader  # polars
 
         return lazy_reader(data)
     if is_instance(data, "pandas", "DataFrame"):
@@ -61,31 +60,6 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
             f"{type(data).__name__}; a Dask frame has its own to_parquet and compute"
         )
     return pa.RecordBatchReader.from_stream(data)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Open a temporary file that takes the place of ``path`` if the block ends well."""
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-        with path.open("wb") as file:
-            yield file
-        return
-    target = path.resolve()
-    temporary = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    except OSError as error:
-        if error.errno and error.filename in (None, str(temporary)):
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        raise
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def _row_groups(reader: pa.RecordBatchReader) -> Iterator[pa.Table]:

@@ -5,8 +5,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.arrow.letters import Vocabulary, encode_symbols
 from aw_frames.core.naming import Patterns
+from aw_frames.letters.encoder import encode_symbols
+from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
 from aw_frames.query.codings import IUPAC, Coding
 from aw_frames.query.options import Query

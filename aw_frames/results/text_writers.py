@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from typing import Any, BinaryIO, TextIO
+from typing import BinaryIO, TextIO
 
 import pyarrow as pa
 
@@ -63,7 +63,7 @@ def _as_text(column: pa.Array) -> tuple[pa.Array, bool]:
         return from_strings(map(_spelled, column.to_pylist())), False
 
 
-def _spelled(value: Any) -> str:
+def _spelled(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     if isinstance(value, list | dict):
@@ -71,7 +71,7 @@ def _spelled(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _shown(name: str, value: Any) -> str:
+def _shown(name: str, value: object) -> str:
     if isinstance(value, float):
         return format(value, _DIGITS.get(name, ".4f"))
     text = str(value).lower() if isinstance(value, bool) else _spelled(value)

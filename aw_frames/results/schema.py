@@ -6,10 +6,10 @@ from typing import Any
 import pyarrow as pa
 
 from aw_frames._version import __version__
-from aw_frames.arrow.extras import EXTRAS
 from aw_frames.query.codings import TEXT, Coding
 from aw_frames.query.columns import WINDOW_COLUMNS
 from aw_frames.query.options import OPTION_FIELDS, Query
+from aw_frames.results.extras import EXTRAS
 
 METADATA_KEY = "aw_frames"
 _FORMAT_VERSION = 1

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.schema import METADATA_KEY
-from aw_frames.io.output import as_reader
+from aw_frames.engine.groups import Groups
 from aw_frames.query.codings import DNA, RNA
 from aw_frames.query.columns import WINDOW_COLUMNS
+from aw_frames.results.schema import METADATA_KEY
+from aw_frames.results.writers import as_reader
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import from_numpy, is_list, without_views
 from aw_frames.runtime.messages import listed, printable
@@ -31,7 +32,7 @@ def words_of(result: Any) -> "Words":
     return Words(table, f, expected, std, f == 0)
 
 
-def _label(value: Any) -> str:
+def _label(value: object) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")
     text = printable(" ".join(map(str, value)) if isinstance(value, list) else str(value))
@@ -40,8 +41,6 @@ def _label(value: Any) -> str:
 
 def _numbered(columns: list[pa.ChunkedArray], rows: int) -> Array:
     """Give the distinct rows of some columns numbers, in order of first appearance."""
-    from aw_frames.engine.groups import Groups
-
     return Groups().number([column.combine_chunks() for column in columns if rows], rows)
 
 

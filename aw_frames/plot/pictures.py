@@ -1,7 +1,4 @@
-"""Pictures of results. These need matplotlib, which the extra ``plot`` installs.
-
-Each function takes any result (a reader, an Arrow table or a frame) and returns the ``Axes``.
-"""
+"""The four pictures."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -9,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aw_frames.plot_data import Words, words_of
+from aw_frames.plot.words import words_of
+from aw_frames.plot.words import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["heatmap", "observed_expected", "top", "track"]
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
 _MOST_ROW_LABELS = 40
@@ -22,7 +19,7 @@ _STD = "std = (f − E) / max(√E, 1)"
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def top(result: Any, n: int = 20, *, ax: "Axes | None" = None) -> "Axes":
+def top(result: object, n: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the ``n`` most extreme words as bars. Absent words are hatched."""
     words, ax = words_of(result), _axes(ax)
     rows = words.most_extreme(n)
@@ -41,7 +38,7 @@ def top(result: Any, n: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def observed_expected(result: Any, n: int = 5, *, ax: "Axes | None" = None) -> "Axes":
+def observed_expected(result: object, n: int = 5, *, ax: "Axes | None" = None) -> "Axes":
     """Draw f against E, and name the ``n`` most extreme words where there is room."""
     words, ax = words_of(result), _axes(ax)
     for colour, chosen in ((_PLAIN, ~words.palindrome), (_PALINDROME, words.palindrome)):
@@ -65,7 +62,7 @@ def observed_expected(result: Any, n: int = 5, *, ax: "Axes | None" = None) -> "
     return ax
 
 
-def heatmap(result: Any, n: int = 30, *, ax: "Axes | None" = None) -> "Axes":
+def heatmap(result: object, n: int = 30, *, ax: "Axes | None" = None) -> "Axes":
     """Draw std for sequences or groups by the ``n`` most extreme words. Grey is not reported."""
     words, ax = words_of(result), _axes(ax)
     firsts = words.most_extreme_distinct(n)
@@ -91,7 +88,11 @@ def heatmap(result: Any, n: int = 30, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def track(
-    result: Any, words: str | Sequence[str] | None = None, n: int = 5, *, ax: "Axes | None" = None
+    result: object,
+    words: str | Sequence[str] | None = None,
+    n: int = 5,
+    *,
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw std along windows, for the named words or else the ``n`` most extreme ones.
 

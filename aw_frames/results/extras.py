@@ -9,7 +9,7 @@ import pyarrow as pa
 from aw_frames.runtime.arrays import Array
 
 if TYPE_CHECKING:
-    from aw_frames.arrow.scored_words import ScoredWords
+    from aw_frames.results.scored_words import ScoredWords
 
 
 class Extra(NamedTuple):

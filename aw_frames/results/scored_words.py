@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from aw_frames.core import significance, spelling
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
+from aw_frames.results import significance, spelling
 from aw_frames.runtime.arrays import Array
 
 

@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.arrow.extras import EXTRAS
-from aw_frames.arrow.letters import Vocabulary
-from aw_frames.arrow.rows import sizes_of
-from aw_frames.arrow.scored_words import ScoredWords
-from aw_frames.core import scoring, spelling
+from aw_frames.core import scoring
 from aw_frames.core.search import Found
+from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
+from aw_frames.results import spelling
+from aw_frames.results.extras import EXTRAS
+from aw_frames.results.scored_words import ScoredWords
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import as_type, from_numpy, repeated
+from aw_frames.runtime.buffers import as_type, from_numpy, repeated, sizes_of
 
 ROWS_PER_BATCH = 1 << 16
 BYTES_PER_BATCH = 1 << 23

@@ -1,1 +1,0 @@
-"""Arrow columns to NumPy buffers, and hits to record batches."""

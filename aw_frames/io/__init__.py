@@ -1,1 +1,0 @@
-"""Files: FASTA, FASTQ and tables in, results out."""

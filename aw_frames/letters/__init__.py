@@ -1,0 +1,1 @@
+"""Columns and named words to letter codes."""

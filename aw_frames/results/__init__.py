@@ -1,0 +1,1 @@
+"""Hits to record batches, their optional columns, and files."""
