@@ -5,8 +5,13 @@ from support import ECOLI
 
 import aw_frames as aw
 from aw_frames.cli.main import main
-from aw_frames.core import dense, intervals, leaves, naming, pruned, search, suffix_array, tally
-from aw_frames.core.search import Route
+from aw_frames.core import planner, units
+from aw_frames.core.dense import table_search, tally
+from aw_frames.core.patterns import named_search
+from aw_frames.core.planner import Route
+from aw_frames.core.pruned import roots
+from aw_frames.core.suffix import intervals, leaves
+from aw_frames.core.suffix.suffix_array import suffix_array
 from aw_frames.engine import long_rows, pooled
 from aw_frames.letters import encoder
 from aw_frames.results import batches
@@ -47,29 +52,33 @@ def route(request, monkeypatch):
     if name == "planned":
         return name
     forced = {"dense": Route.DENSE, "suffix": Route.SUFFIX_ARRAY}.get(name.split("-")[0])
-    monkeypatch.setattr(search, "choose_route", lambda *_: forced or Route.PRUNED)
+    monkeypatch.setattr(planner, "choose_route", lambda *_: forced or Route.PRUNED)
     sizes = [
-        (search, "_HITS_PER_CALL", 16),
-        (dense, "_WORDS_PER_STEP", 1 << 12),
-        (dense, "_HITS_PER_STEP", 4),
+        (planner, "_HITS_PER_CALL", 16),
+        (table_search, "_WORDS_PER_STEP", 1 << 12),
+        (table_search, "_HITS_PER_STEP", 4),
         (tally, "CHUNK", 17),
-        (pruned, "CHUNK", 17),
-        (pruned, "_POSITIONS_PER_STEP", 8),
-        (pruned, "_POSITIONS_PER_PASS", 32),
+        (roots, "CHUNK", 17),
+        (roots, "_POSITIONS_PER_STEP", 8),
+        (roots, "_POSITIONS_PER_PASS", 32),
         (suffix_array, "_STEP", 23),
         (leaves, "LEAVES_PER_BLOCK", 13),
         (intervals, "LEAVES_PER_BLOCK", 1),
         (batches, "ROWS_PER_BATCH", 50),
         (encoder, "_BYTES_PER_THREAD", 41),
-        (naming, "_LETTERS_PER_STEP", 19),
+        (named_search, "_LETTERS_PER_STEP", 19),
     ]
     if name.endswith("long") or name == "handover":
-        sizes += [(search, "SHORT_UNIT", 0), (naming, "SHORT_UNIT", 0)]
+        sizes += [
+            (planner, "SHORT_UNIT", 0),
+            (units, "SHORT_UNIT", 0),
+            (named_search, "SHORT_UNIT", 0),
+        ]
     if name == "dense-long":
         sizes += [(long_rows, "PIECE", 7), (pooled, "SMALLEST_TALLIED_GROUP", 1)]
         sizes += [(pooled, "_BYTES_PER_CELL", 0.3)]
     if name == "handover":
-        sizes += [(pruned, "work_budget", lambda letters: letters)]
+        sizes += [(roots, "work_budget", lambda letters: letters)]
     for module, constant, value in sizes:
         monkeypatch.setattr(module, constant, value)
     if forced is not Route.DENSE:

@@ -14,9 +14,9 @@ import pytest
 from support import EXAMPLE, on_linux, random_letters, run_python
 
 import aw_frames as aw
-from aw_frames.core.counting import make_shape
+from aw_frames.core.dense.counting import make_shape
+from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import one_span
-from aw_frames.core.tally import Tally
 from aw_frames.results.batches import BYTES_PER_BATCH, ROWS_PER_BATCH
 from aw_frames.runtime import memory
 
@@ -89,7 +89,8 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 def test_an_install_with_no_writable_cache(tmp_path):
     package = tmp_path / "aw_frames"
     shutil.copytree(Path(aw.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "core" / "__pycache__").touch()  # a file in the way stops root too
+    for module in package.rglob("__init__.py"):
+        module.with_name("__pycache__").touch()  # a file in the way stops root too
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), os.devnull)
     code = f"import aw_frames as aw; print(aw.__file__, len(aw.score('{EXAMPLE}', k=3).read_all()))"
     output = run_python(code, cwd=tmp_path, env={**os.environ, **nowhere})

@@ -8,7 +8,7 @@ import pytest
 from support import COUNTS, ECOLI, EXAMPLE, ROOT, may_be_too_short, sequence_of
 
 import aw_frames as aw
-from aw_frames.core import search
+from aw_frames.core import planner
 
 TABLES = {
     "avoided_k6_rho-10": (aw.avoided, {"k": 6, "rho": -10}),
@@ -20,11 +20,11 @@ TABLES = {
 }
 
 
-@pytest.mark.parametrize("forced", [None, search.Route.PRUNED, search.Route.SUFFIX_ARRAY])
+@pytest.mark.parametrize("forced", [None, planner.Route.PRUNED, planner.Route.SUFFIX_ARRAY])
 @pytest.mark.parametrize("name", TABLES)
 def test_tables_of_the_authors_program(ecoli, monkeypatch, name, forced):
     if forced:
-        monkeypatch.setattr(search, "choose_route", lambda *_: forced)
+        monkeypatch.setattr(planner, "choose_route", lambda *_: forced)
         monkeypatch.setattr("aw_frames.engine.analysis.Analysis.letters_for_tally", float("inf"))
     verb, options = TABLES[name]
     found = verb(ecoli, **options).read_all().to_pylist()

@@ -8,7 +8,7 @@ import pytest
 from support import assert_equals_oracle, may_be_too_short, random_letters, sequence_of
 
 import aw_frames as aw
-from aw_frames.core import intervals
+from aw_frames.core.suffix import intervals
 
 pytestmark = may_be_too_short
 
@@ -138,7 +138,11 @@ def test_satellites_whose_copies_are_followed_together(random, route, period):
 
 @pytest.mark.parametrize("route", ["handover"], indirect=True)
 def test_the_64_bit_positions_of_huge_sequences(random, route, monkeypatch):
-    for name in ("pruned.position_type", "splitting.position_type", "suffix_array.index_type"):
+    for name in (
+        "pruned.roots.position_type",
+        "pruned.descent.position_type",
+        "suffix.suffix_array.index_type",
+    ):
         monkeypatch.setattr(f"aw_frames.core.{name}", lambda _: np.int64)
     assert check_cases(random, route, "avoided", "dna", "ACGT", "N")
 

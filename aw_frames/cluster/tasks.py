@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from aw_frames.core.tally import Tally
+from aw_frames.core.dense.tally import Tally
 from aw_frames.engine.pooled import Pools
 from aw_frames.engine.run import choose_coding, collect, prepare, sample_of, schema_without_work
 from aw_frames.frames.pandas import source_of, with_keys

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from aw_frames.core.counting import make_shape
+from aw_frames.core.dense.counting import make_shape
+from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences
-from aw_frames.core.search import letters_for_table
-from aw_frames.core.tally import Tally
+from aw_frames.core.planner import letters_for_table
 from aw_frames.letters.encoder import Encoder
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding

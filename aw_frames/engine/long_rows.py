@@ -7,9 +7,9 @@ from itertools import chain
 
 import numpy as np
 
+from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import one_span
 from aw_frames.core.scoring import UNLIMITED
-from aw_frames.core.tally import Tally
 from aw_frames.engine.analysis import Analysis
 from aw_frames.engine.rows import Rows
 from aw_frames.runtime import memory

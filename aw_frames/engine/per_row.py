@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aw_frames.core.tally import Tally
+from aw_frames.core.dense.tally import Tally
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.jobs import Job, in_order
 from aw_frames.engine.long_rows import LongRow, count_long_row

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences, lay_out
-from aw_frames.core.tally import Tally
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.engine.groups import Groups
 from aw_frames.engine.jobs import Job

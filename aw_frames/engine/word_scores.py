@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.core import scoring
+from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences
-from aw_frames.core.naming import NamedSearch
-from aw_frames.core.search import Search, letters_for_table
-from aw_frames.core.tally import Tally
+from aw_frames.core.patterns.named_search import NamedSearch
+from aw_frames.core.planner import Search, letters_for_table
 from aw_frames.engine.analysis import Analysis, Batches
 from aw_frames.letters.encoder import code_type
 from aw_frames.letters.named_words import Names

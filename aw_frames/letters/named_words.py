@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from aw_frames.core.naming import Patterns
+from aw_frames.core.patterns.named_search import Patterns
 from aw_frames.letters.encoder import encode_symbols
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD

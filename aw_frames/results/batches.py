@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.core import scoring
-from aw_frames.core.search import Found
+from aw_frames.core.units import Found
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query

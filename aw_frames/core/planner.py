@@ -3,21 +3,20 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core import dense, intervals, pruned, splitting
-from aw_frames.core.counting import Shape, indexes_for, make_shape
+from aw_frames.core.dense import table_search
+from aw_frames.core.dense.counting import Shape, indexes_for, make_shape
+from aw_frames.core.dense.tally import Tally, new_table
 from aw_frames.core.layout import Layout, Sequences, lay_out
+from aw_frames.core.pruned import descent, roots
 from aw_frames.core.scoring import EVERY, Rule, new_hits
-from aw_frames.core.tally import Tally, new_table
+from aw_frames.core.suffix import intervals
+from aw_frames.core.units import SHORT_UNIT, Found, renumbered, runs_of_units
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.workers import Workers
 
-# Units up to this size are searched many to a kernel call; longer ones by several threads.
-SHORT_UNIT = 1 << 18
 _SMALL_TABLE = 1 << 22
 _LARGEST_TABLE = 1 << 28
 _DEEPEST_TABLE = 28
@@ -30,13 +29,6 @@ class Route(Enum):
     DENSE = auto()
     PRUNED = auto()
     SUFFIX_ARRAY = auto()
-
-
-class Found(NamedTuple):
-    """The hits of one or more whole units, in blocks, and the codes that they point into."""
-
-    blocks: Iterator[Array]
-    codes: Array
 
 
 def letters_for_table(sigma: int, longest: int) -> float:
@@ -59,22 +51,6 @@ def table_shape(sigma: int, rule: Rule) -> Shape:
     return make_shape(sigma, rule.longest, rule.shortest - 2)
 
 
-def runs_of_units(sequences: Sequences) -> Iterator[tuple[int, Sequences]]:
-    """Yield each long unit alone and the short ones between together, with their first number."""
-    long_units = np.flatnonzero(sequences.sizes() > SHORT_UNIT).tolist()
-    edges = {0, len(sequences), *long_units, *(unit + 1 for unit in long_units)}
-    for start, stop in pairwise(sorted(edges)):
-        yield start, sequences.units(start, stop)
-
-
-def renumbered(blocks: Iterator[Array], first_unit: int) -> Iterator[Array]:
-    """Shift the unit numbers of hits."""
-    for hits in blocks:
-        if first_unit:
-            hits["unit"] += first_unit
-        yield hits
-
-
 @dataclass(frozen=True)
 class Search:
     """A search for the words that meet a rule, on one strand or with a complement on both."""
@@ -89,9 +65,9 @@ class Search:
 
     def in_tally(self, tally: Tally) -> Found:
         """Search a unit that is already counted."""
-        table = dense.make_table(tally.finish(), tally.shape, self.complement)
+        table = table_search.make_table(tally.finish(), tally.shape, self.complement)
         limits = tally.longest_word, tally.least_reach
-        blocks = dense.search_table(table, self.rule, *limits, self.workers)
+        blocks = table_search.search_table(table, self.rule, *limits, self.workers)
         return Found(blocks, np.empty(0, np.uint8))
 
     def in_sequences(self, sequences: Sequences) -> Iterator[Found]:
@@ -127,7 +103,7 @@ class Search:
     def _in_long_unit(self, layout: Layout) -> Iterator[Array]:
         first_root = None
         if layout.units[0]["least_reach"] >= layout.units[0]["longest_word"]:
-            first_root = yield from pruned.search(layout, self.rule, self.workers)
+            first_root = yield from roots.search(layout, self.rule, self.workers)
             if first_root is None:
                 return
         yield from intervals.search(layout, self.rule, self.workers, first_root)
@@ -156,16 +132,16 @@ class Search:
         if route is Route.DENSE:
             shape = self.shape(layout.sigma)
             indexes = indexes_for(shape)
-            table = dense.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
-            return lambda unit, hits: dense.search_short_units(
+            table = table_search.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
+            return lambda unit, hits: table_search.search_short_units(
                 layout, unit, table, indexes, rule, hits
             )
         largest = int((layout.units["stop"] - layout.units["start"]).max())
-        scratch = splitting.new_scratch(
+        scratch = descent.new_scratch(
             layout.codes[:largest], layout.sigma, largest, self.workers.cancelled
         )
         positions = np.empty_like(scratch.spare)
-        return lambda unit, hits: splitting.search_short_units(
+        return lambda unit, hits: descent.search_short_units(
             layout, unit, positions, scratch, rule, hits
         )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.counting import Shape, add_prefixes, count_spans, level
+from aw_frames.core.dense.counting import Shape, add_prefixes, count_spans, level
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import (
     EVERY,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aw_frames.core.counting import Shape, add_prefixes, count_spans, indexes_for
+from aw_frames.core.dense.counting import Shape, add_prefixes, count_spans, indexes_for
 from aw_frames.core.layout import Layout, split_spans
 from aw_frames.core.scoring import UNLIMITED
 from aw_frames.runtime import memory

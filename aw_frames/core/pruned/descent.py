@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aw_frames.core import split_bases, split_letters
 from aw_frames.core.layout import Layout
+from aw_frames.core.pruned import any_letters, four_letters
 from aw_frames.core.scoring import Rule
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
@@ -15,11 +15,11 @@ _STEPS_PER_LETTER = 32
 _STEPS_PER_UNIT = 1 << 17
 _PREFETCH_DISTANCE = 24
 
-Scratch = split_bases.Scratch | split_letters.Scratch
+Scratch = four_letters.Scratch | any_letters.Scratch
 descend = by_class_of(
     "scratch",
-    (split_bases.Scratch, split_bases.descend),
-    (split_letters.Scratch, split_letters.descend),
+    (four_letters.Scratch, four_letters.descend),
+    (any_letters.Scratch, any_letters.descend),
 )
 
 
@@ -34,9 +34,9 @@ def new_scratch(text: Array, sigma: int, largest_group: int, cancelled: Array) -
         largest_group * 24, f"sorting {largest_group:,} repeats of a word", "use a small fixed k"
     )
     spare: Array = np.empty(largest_group, position_type(len(text)))
-    if sigma == split_bases.SIGMA:
-        return split_bases.new_scratch(spare, cancelled)
-    return split_letters.new_scratch(spare, text.dtype, sigma, cancelled)
+    if sigma == four_letters.SIGMA:
+        return four_letters.new_scratch(spare, cancelled)
+    return any_letters.new_scratch(spare, text.dtype, sigma, cancelled)
 
 
 @kernel

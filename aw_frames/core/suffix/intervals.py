@@ -12,9 +12,9 @@ import numpy as np
 
 from aw_frames.core.contexts import COLUMN, Contexts, new_contexts, score_columns, sum_rows
 from aw_frames.core.layout import Layout, letter_at
-from aw_frames.core.leaves import LEAF, LEAVES_PER_BLOCK, circular_leaves, linear_leaves
 from aw_frames.core.scoring import Rule, least_infix_count, new_hits
-from aw_frames.core.suffix_array import common_prefixes, index_type, suffix_array
+from aw_frames.core.suffix.leaves import LEAF, LEAVES_PER_BLOCK, circular_leaves, linear_leaves
+from aw_frames.core.suffix.suffix_array import common_prefixes, index_type, suffix_array
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import helper, kernel, signed, unsigned

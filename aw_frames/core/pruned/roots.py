@@ -9,12 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from aw_frames.core import dense
-from aw_frames.core.counting import BLOCK, Shape, index_words, level, make_shape, new_indexes
+from aw_frames.core.dense.counting import BLOCK, Shape, index_words, level, make_shape, new_indexes
+from aw_frames.core.dense.table_search import make_table, search_table
+from aw_frames.core.dense.tally import CHUNK, Tally
 from aw_frames.core.layout import Layout, next_break, split_spans
+from aw_frames.core.pruned.descent import descend_roots, position_type, work_budget
 from aw_frames.core.scoring import Rule, is_balanced, new_hits
-from aw_frames.core.splitting import descend_roots, new_scratch, position_type, work_budget
-from aw_frames.core.tally import CHUNK, Tally
+from aw_frames.core.pruned.descent import new_scratch
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
@@ -61,8 +62,8 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
     counts: Array = tables.pop().astype(position_type(len(text)), copy=False)
     while tables:
         counts += tables.pop()
-    table = dense.make_table(counts, shape, None)
-    yield from dense.search_table(table, rule, longest_word, longest_word, workers)
+    table = make_table(counts, shape, None)
+    yield from search_table(table, rule, longest_word, longest_word, workers)
 
     roots = np.empty(sigma**root_depth, np.int64)
     roots = roots[: _select_roots(counts, shape, root_depth, rule, roots)]

@@ -1,0 +1,1 @@
+"""Named words, which may hold classes of letters."""

@@ -1,0 +1,1 @@
+"""The suffix-array route: linear time on any input."""
