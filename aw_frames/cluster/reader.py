@@ -1,7 +1,7 @@
 """FASTA files as a Dask DataFrame."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -11,8 +11,11 @@ from aw_frames.sources.folders import Paths, list_files
 from aw_frames.sources.record_tables import record_table
 from aw_frames.sources.source import FASTA_ATTRIBUTE
 
+if TYPE_CHECKING:
+    import dask.dataframe as dd
 
-def fasta_frame(paths: Paths, files_per_partition: int) -> Any:
+
+def fasta_frame(paths: Paths, files_per_partition: int) -> "dd.DataFrame":
     """List the files here; the workers read them."""
     try:
         import dask.dataframe as dd

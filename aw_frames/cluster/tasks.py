@@ -1,14 +1,16 @@
 """The tasks that Dask workers run, on frames as ``sources.pandas.select`` returns them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import dask
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from dask.delayed import Delayed
 
 from aw_frames.core.dense.tally import Tally
 from aw_frames.engine.pooled import Pools
@@ -20,6 +22,7 @@ from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
 from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import sizes_of
 from aw_frames.sources.pandas import to_arrow
 from aw_frames.sources.source import Source
@@ -36,7 +39,7 @@ Pool = Tally | pd.DataFrame
 class Head:
     """A Dask frame that is no dependency of the task that holds it, which reads only its start."""
 
-    def __init__(self, frame: Any, was_fasta: bool) -> None:
+    def __init__(self, frame: dd.DataFrame, was_fasta: bool) -> None:
         self.frame, self.was_fasta = frame, was_fasta
 
     def __dask_tokenize__(self) -> object:
@@ -51,7 +54,7 @@ def _worker() -> Any:
     return None
 
 
-def _compute(task: Any) -> Any:
+def _compute(task: Delayed) -> Any:
     if _worker() is None:
         return task.compute(scheduler="sync")
     from distributed import worker_client
@@ -78,7 +81,7 @@ class Plan:
     def _source(self, selected: pd.DataFrame) -> Source:
         return source_of(selected, self.query, self.columns)
 
-    def _result(self, selected: pd.DataFrame, coding: Coding) -> tuple[Any, pd.DataFrame]:
+    def _result(self, selected: pd.DataFrame, coding: Coding) -> tuple[Array | None, pd.DataFrame]:
         rows, table = by_position(self.query, self._source(selected), coding, is_whole=False)
         if selected["sequence"].dtype == object and table["word"].type != pa.large_string():
             raise TypeError(
@@ -179,13 +182,13 @@ def _require_index(letters: int) -> None:
     )
 
 
-def ranked(selected: pd.DataFrame, partition_info: Any = None) -> pd.DataFrame:
+def ranked(selected: pd.DataFrame, partition_info: Mapping[str, int] | None = None) -> pd.DataFrame:
     """Note where each row stands, before a shuffle."""
     first = (partition_info["number"] if partition_info else 0) << RANK_BITS
     return selected.assign(**{RANK: first + np.arange(len(selected))})
 
 
-def with_ranks(result: pd.DataFrame, ranks: Any) -> pd.DataFrame:
+def with_ranks(result: pd.DataFrame, ranks: Sequence[int] | Array) -> pd.DataFrame:
     """Prepare a result for a shuffle, which keeps no order and wants strings as labels."""
     labelled = result.set_axis([f"column{n}" for n in range(result.shape[1])], axis=1)
     return labelled.assign(**{RANK: np.asarray(ranks, np.int64), _ORDER: np.arange(len(result))})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.scoring import Rule, consider, is_expected_enough
+from aw_frames.core.scoring import Counts, Infix, Rule, Word, consider, is_expected_enough
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import helper, signed, unsigned
 
@@ -29,6 +29,7 @@ _FEW_LETTERS = 8
 class Contexts(NamedTuple):
     """The table's cells, and scratch space indexed by letter that is zero between uses."""
 
+    sigma: int
     cells: Array
     lefts: Array
     f_prefix: Array
@@ -37,7 +38,7 @@ class Contexts(NamedTuple):
 
 def new_contexts(sigma: int, cells: int) -> Contexts:
     """Allocate a table."""
-    return Contexts(np.empty(cells, CELL), *np.zeros((3, sigma + 2), np.int64))
+    return Contexts(sigma, np.empty(cells, CELL), *np.zeros((3, sigma + 2), np.int64))
 
 
 @helper
@@ -75,12 +76,12 @@ def score_columns(
     columns: Array,
     lefts: Array,
     rule: Rule,
-    site: tuple[int, int, int, int, int],
+    infix: Infix,
     hits: Array,
     used: int,
 ) -> int:
     """Score the words around an infix, after ``sum_rows``."""
-    sigma, unit, depth, position, f_infix = site
+    sigma, f_infix = contexts.sigma, infix.f
     # Among many letters, going by falling count ends each column at the first E too small.
     ordered = len(lefts) > _FEW_LETTERS
     if ordered:
@@ -102,8 +103,9 @@ def score_columns(
                 if ordered:
                     break
             elif left != sigma:
-                counts = (contexts.f_word[unsigned(left)], f_prefix, f_suffix, f_infix)
-                used = consider(rule, (unit, depth + 2, position, left, right), counts, hits, used)
+                counts = Counts(contexts.f_word[unsigned(left)], f_prefix, f_suffix, f_infix)
+                word = Word(infix.unit, infix.depth + 2, infix.position, left, right)
+                used = consider(rule, word, counts, hits, used)
         for index in range(len(cells)):
             contexts.f_word[unsigned(cells[index]["left"])] = 0
     return used

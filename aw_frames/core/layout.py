@@ -51,7 +51,8 @@ class Sequences:
     def distinct_letters(self) -> Array:
         """Return the number of different letters in each unit."""
         counts, last_seen = np.zeros(len(self), np.int64), np.full(self.sigma + 1, -1)
-        _count_distinct(self.codes, (self.starts, self.stops, self.first), last_seen, counts)
+        slices = _Slices(self.starts, self.stops, self.circular, self.first)
+        _count_distinct(self.codes, slices, last_seen, counts)
         return counts
 
     def units(self, start: int, stop: int) -> "Sequences":
@@ -64,6 +65,15 @@ class Sequences:
         starts, stops, circular = self.starts[rows], self.stops[rows], self.circular[rows]
         first = np.array([0, len(starts)]) if first is None else first
         return Sequences(self.codes, self.sigma, starts, stops, circular, first)
+
+
+class _Slices(NamedTuple):
+    """The arrays of ``Sequences``, for kernels."""
+
+    starts: Array
+    stops: Array
+    circular: Array
+    first: Array
 
 
 class Layout(NamedTuple):
@@ -94,7 +104,7 @@ def lay_out(sequences: Sequences, longest_word: int, complement: Array | None = 
     codes = np.empty(size, sequences.codes.dtype)
     layout = Layout(codes, sequences.sigma, units, np.empty(strands * len(starts), SPAN))
     mirror = np.empty(0, np.int64) if complement is None else np.append(complement, layout.sigma)
-    slices = (starts, stops, sequences.circular, first)
+    slices = _Slices(starts, stops, sequences.circular, first)
     _copy_units(sequences.codes, slices, mirror, longest_word, layout)
     return layout
 
@@ -119,10 +129,8 @@ def letter_at(text: Array, position: int, sigma: int) -> int:
 
 
 @kernel
-def _count_distinct(
-    codes: Array, slices: tuple[Array, Array, Array], last_seen: Array, counts: Array
-) -> None:
-    starts, stops, first = slices
+def _count_distinct(codes: Array, slices: _Slices, last_seen: Array, counts: Array) -> None:
+    starts, stops, first = slices.starts, slices.stops, slices.first
     for unit in range(len(counts)):
         last_seen[-1] = unit  # a break is no letter
         for row in range(first[unit], first[unit + 1]):
@@ -157,7 +165,7 @@ def _copy_strand(source: Array, mirror: Array, reverse: bool, target: Array) -> 
 @kernel
 def _copy_units(
     codes: Array,
-    slices: tuple[Array, Array, Array, Array],
+    slices: _Slices,
     mirror: Array,
     longest_word: int,
     layout: Layout,

@@ -11,7 +11,7 @@ from aw_frames.core.dense.counting import Shape, indexes_for, make_shape
 from aw_frames.core.dense.tally import Tally, new_table
 from aw_frames.core.layout import Layout, Sequences, lay_out
 from aw_frames.core.pruned import descent, roots
-from aw_frames.core.scoring import EVERY, Rule, new_hits
+from aw_frames.core.scoring import EVERY, Pause, Rule, new_hits
 from aw_frames.core.suffix import intervals
 from aw_frames.core.units import SHORT_UNIT, Found, renumbered, runs_of_units
 from aw_frames.runtime.arrays import Array
@@ -120,14 +120,12 @@ class Search:
             unit, used, needed = search_from(unit, hits)
             self.workers.check()
             yield Found(iter([hits[:used]]), layout.codes)
-            if needed < 0:
+            if needed == descent.NEEDS_SUFFIX_ARRAY:
                 yield self._by_suffix_array(layout, unit)
                 unit += 1
             capacity = max(capacity, 2 * (needed - used))
 
-    def _short_unit_kernel(
-        self, layout: Layout, route: Route
-    ) -> Callable[[int, Array], tuple[int, int, int]]:
+    def _short_unit_kernel(self, layout: Layout, route: Route) -> Callable[[int, Array], Pause]:
         rule = self.rule
         if route is Route.DENSE:
             shape = self.shape(layout.sigma)

@@ -44,6 +44,42 @@ class Rule(NamedTuple):
     least_balance: float
 
 
+class Word(NamedTuple):
+    """The fields of a hit that say which word it is."""
+
+    unit: int
+    length: int
+    infix: int
+    left: int
+    right: int
+
+
+class Counts(NamedTuple):
+    """The occurrences of a word and of its parts."""
+
+    f: int
+    f_prefix: int
+    f_suffix: int
+    f_infix: int
+
+
+class Infix(NamedTuple):
+    """An infix whose table of contexts is ready to be scored."""
+
+    unit: int
+    depth: int  # its length
+    position: int  # of one occurrence, in all codes
+    f: int
+
+
+class Pause(NamedTuple):
+    """Where a kernel stopped, at its end or because ``hits`` was full."""
+
+    done: int  # units or leaves
+    used: int  # the hits of those
+    needed: int  # the hits with those of the next
+
+
 def make_rule(kind: int, rho: float, shortest: int, longest: int) -> Rule:
     """Derive the pruning bounds of a query."""
     gap = {AVOIDED: max(-rho, rho * rho), OVERABUNDANT: rho}.get(kind, 0.0) * _SLACK
@@ -97,8 +133,8 @@ def is_expected_enough(rule: Rule, f_prefix: int, f_suffix: int, f_infix: int) -
 @helper
 def consider(
     rule: Rule,
-    word: tuple[int, int, int, int, int],
-    counts: tuple[int, int, int, int],
+    word: Word,
+    counts: Counts,
     hits: Array,
     used: int,
 ) -> int:

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from aw_frames.plot.words import words_of
 from aw_frames.plot.words import Words
+from aw_frames.runtime.arrays import Array
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
@@ -122,7 +126,7 @@ def track(
     return ax
 
 
-def import_matplotlib(module: str = "") -> Any:
+def import_matplotlib(module: str = "") -> ModuleType:
     """Import matplotlib or one of its modules, or say how to get it."""
     try:
         return import_module(f"matplotlib.{module}".rstrip("."))
@@ -137,11 +141,14 @@ def _axes(ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _marker(shape: str, colour: str) -> Any:
-    return import_matplotlib("lines").Line2D([], [], marker=shape, color=colour, linestyle="")
+def _marker(shape: str, colour: str) -> "Line2D":
+    marker: Line2D = import_matplotlib("lines").Line2D([], [], marker=shape, color=colour, ls="")
+    return marker
 
 
-def _legend(ax: "Axes", words: Words, rows: Any, palindrome: Any, absent: Any) -> None:
+def _legend(
+    ax: "Axes", words: Words, rows: Array | slice, palindrome: "Artist", absent: "Artist"
+) -> None:
     entries = {"palindrome": (palindrome, words.palindrome), "absent": (absent, words.absent)}
     shown = {label: handle for label, (handle, flags) in entries.items() if flags[rows].any()}
     _legend_above(ax, list(shown.values()), list(shown))
@@ -149,7 +156,7 @@ def _legend(ax: "Axes", words: Words, rows: Any, palindrome: Any, absent: Any) -
         ax.text(0.5, 0.5, "no words", ha="center", transform=ax.transAxes)
 
 
-def _legend_above(ax: "Axes", handles: list[Any], labels: list[str]) -> None:
+def _legend_above(ax: "Axes", handles: Sequence["Artist"], labels: list[str]) -> None:
     if handles:
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3}
         for text in ax.legend(handles, labels, frameon=False, **place).get_texts():

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 
 from aw_frames.runtime.arrays import Array
 
-Bytes = bytes | bytearray | Array | pa.Buffer
+Bytes: TypeAlias = bytes | bytearray | Array | pa.Buffer
 
 
 def from_numpy(values: Array, *, nan_is_null: bool = False) -> pa.Array:

@@ -1,34 +1,52 @@
 """Machine operations that Numba lacks. LLVM lowers them for whatever processor runs them."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 LANES = 32
 WIDE_LANES = 4 * LANES
 
+# An intrinsic takes the types of its arguments, and gives a signature and a code generator.
+Typed = tuple[Signature, Callable[..., ir.Value | None]]
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+
+def _address(
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    array_type: types.Array,
+    array: ir.Value,
+    index: ir.Value,
+) -> ir.Value:
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
 
-def _as_vector(builder: Any, address: Any, element: Any, lanes: int = LANES) -> Any:
+def _as_vector(
+    builder: ir.IRBuilder, address: ir.Value, element: ir.Type, lanes: int = LANES
+) -> ir.Value:
     return builder.bitcast(address, ir.VectorType(element, lanes).as_pointer())
 
 
-def _first_true(builder: Any, flags: Any) -> Any:
+def _first_true(builder: ir.IRBuilder, flags: ir.Value) -> ir.Value:
     bits = builder.bitcast(flags, ir.IntType(flags.type.count))
     count = builder.cttz(bits, ir.Constant(ir.IntType(1), 0))
     return builder.zext(builder.trunc(count, ir.IntType(8)), ir.IntType(64))
 
 
-def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+def _prefetch(_typing: object, array: types.Type, index: types.Type) -> Typed:
     """Start loading ``array[index]`` into the cache. Any index is harmless."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
         address = _address(context, builder, signature.args[0], *arguments)
         int32 = ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
@@ -41,19 +59,29 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
-def _lowest_bit(_typing: Any, _bits: Any) -> Any:
+def _lowest_bit(_typing: object, _bits: types.Type) -> Typed:
     """Return the place of the lowest set bit, which must exist."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def generate(
+        _context: BaseContext,
+        builder: ir.IRBuilder,
+        _signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
 
     return types.int64(types.int64), generate
 
 
-def _first_equal(_typing: Any, array: Any, index: Any, value: Any) -> Any:
+def _first_equal(_typing: object, array: types.Type, index: types.Type, value: types.Type) -> Typed:
     """Count the items before ``value`` in ``array[index : index + LANES]``, which must exist."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         items = _load(context, builder, signature.args[0], *arguments[:2])
         wanted = ir.Constant(items.type, ir.Undefined)
         for lane in range(LANES):
@@ -64,17 +92,29 @@ def _first_equal(_typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 def _load(
-    context: Any, builder: Any, array_type: Any, array: Any, index: Any, lanes: int = LANES
-) -> Any:
+    context: BaseContext,
+    builder: ir.IRBuilder,
+    array_type: types.Array,
+    array: ir.Value,
+    index: ir.Value,
+    lanes: int = LANES,
+) -> ir.Value:
     address = _address(context, builder, array_type, array, index)
     element = context.get_data_type(array_type.dtype)
     return builder.load(_as_vector(builder, address, element, lanes), align=1)
 
 
-def _first_different(_typing: Any, one: Any, start: Any, other: Any, at: Any) -> Any:
+def _first_different(
+    _typing: object, one: types.Type, start: types.Type, other: types.Type, at: types.Type
+) -> Typed:
     """Count the leading equal items among WIDE_LANES of two arrays, which must have that many."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         ones = _load(context, builder, signature.args[0], arguments[0], arguments[1], WIDE_LANES)
         others = _load(context, builder, signature.args[2], arguments[2], arguments[3], WIDE_LANES)
         return _first_true(builder, builder.icmp_unsigned("!=", ones, others))
@@ -82,30 +122,49 @@ def _first_different(_typing: Any, one: Any, start: Any, other: Any, at: Any) ->
     return types.int64(one, types.int64, other, types.int64), generate
 
 
-def _copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _copy(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+) -> ir.Value:
     items = _load(context, builder, signature.args[0], *arguments[:2])
     destination = _address(context, builder, signature.args[2], *arguments[2:4])
     builder.store(items, _as_vector(builder, destination, items.type.element), align=1)
     return items
 
 
-def _copy_lanes(_typing: Any, source: Any, start: Any, target: Any, at: Any) -> Any:
+def _copy_lanes(
+    _typing: object, source: types.Type, start: types.Type, target: types.Type, at: types.Type
+) -> Typed:
     """Copy LANES items between two arrays, which must have that many."""
 
-    def generate(*arguments: Any) -> None:
-        _copy(*arguments)
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
+        _copy(context, builder, signature, arguments)
 
     return types.void(source, types.int64, target, types.int64), generate
 
 
 def _copy_while_above(
-    _typing: Any, source: Any, start: Any, target: Any, at: Any, floor: Any
-) -> Any:
+    _typing: object,
+    source: types.Type,
+    start: types.Type,
+    target: types.Type,
+    at: types.Type,
+    floor: types.Type,
+) -> Typed | None:
     """Copy LANES bytes, and count the leading ones that are ASCII and above a constant."""
     if not isinstance(floor, types.IntegerLiteral):
         return None
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         items = _copy(context, builder, signature, arguments)
         floors = ir.Constant(items.type, [floor.literal_value] * LANES)
         return _first_true(builder, builder.icmp_signed("<=", items, floors))

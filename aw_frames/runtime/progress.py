@@ -3,7 +3,10 @@
 import sys
 import threading
 import time
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 _DELAY_SECONDS = 2.0
 
@@ -17,7 +20,7 @@ class Progress:
         self._total = total
         self._done = 0
         self._lock = threading.Lock()
-        self._bar: Any = None
+        self._bar: tqdm[NoReturn] | None = None
 
     def advance(self, letters: int) -> None:
         """Add finished letters."""

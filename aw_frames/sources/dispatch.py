@@ -64,7 +64,7 @@ def _refuse_file_name(text: object, query: Query) -> None:
         )
 
 
-def _column_source(column: Any) -> Source:
+def _column_source(column: pa.Array | pa.ChunkedArray) -> Source:
     return table_source(pa.Table.from_arrays([column], ["sequence"]))
 
 

@@ -10,7 +10,10 @@ from aw_frames.core.dense.counting import Shape, add_prefixes, count_spans, leve
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import (
     EVERY,
+    Counts,
+    Pause,
     Rule,
+    Word,
     consider,
     is_expected_enough,
     least_infix_count,
@@ -33,6 +36,22 @@ class Table(NamedTuple):
     mirrors: Array  # the index of the reverse complement of each word of half the depth or less
 
 
+class _Level(NamedTuple):
+    """The words of one length in one unit."""
+
+    unit: int
+    length: int
+    has_short_circle: bool
+
+
+class _Cell(NamedTuple):
+    """An infix in the table."""
+
+    word: int
+    mirror: int
+    f: int
+
+
 def make_table(counts: Array, shape: Shape, complement: Array | None) -> Table:
     """Prepare a table for reading one strand or both."""
     if complement is None:
@@ -53,12 +72,12 @@ def _count(table: Table, counts: Array, word: int, mirror: int) -> int:
 def _score_around(
     table: Table,
     rule: Rule,
-    site: tuple[int, int, int, int],
-    f_infix: int,
+    scored: _Level,
+    cell: _Cell,
     hits: Array,
     used: int,
 ) -> int:
-    unit, length, infix, mirror = site
+    length, infix, mirror, f_infix = scored.length, cell.word, cell.mirror, cell.f
     shape, sigma, both = table.shape, table.shape.sigma, len(table.complement) > 0
     parts, words = level(table.counts, shape, length - 1), level(table.counts, shape, length)
     infixes = shape.base[length - 1] - shape.base[length - 2]
@@ -76,8 +95,8 @@ def _score_around(
             ):
                 word_mirror = mirror_head * sigma + prefix_mirror
                 f = _count(table, words, prefix * sigma + right, word_mirror)
-                word = (unit, length, ~infix, left, right)
-                used = consider(rule, word, (f, f_prefix, f_suffix, f_infix), hits, used)
+                word = Word(scored.unit, length, ~infix, left, right)
+                used = consider(rule, word, Counts(f, f_prefix, f_suffix, f_infix), hits, used)
     return used
 
 
@@ -85,14 +104,14 @@ def _score_around(
 def score_infixes(
     table: Table,
     rule: Rule,
-    site: tuple[int, int, bool],
+    scored: _Level,
     infix_range: tuple[int, int],
     hits: Array,
     used: int,
 ) -> int:
     """Score the words of one length around a range of infixes."""
-    unit, length, has_short_circle = site
-    base, least = table.shape.base, least_infix_count(rule, has_short_circle)
+    length = scored.length
+    base, least = table.shape.base, least_infix_count(rule, scored.has_short_circle)
     counts = level(table.counts, table.shape, length - 2)
     # An infix is mirrored as two halves, which keeps the table of mirrors small.
     head_length, tail_length = (length - 2) // 2, (length - 1) // 2
@@ -107,18 +126,15 @@ def score_infixes(
             head, tail = (head + 1, 0) if tail + 1 == tails else (head, tail + 1)
         f_infix = _count(table, counts, infix, mirror)
         if f_infix >= least:
-            used = _score_around(table, rule, (unit, length, infix, mirror), f_infix, hits, used)
+            used = _score_around(table, rule, scored, _Cell(infix, mirror, f_infix), hits, used)
     return used
 
 
 @kernel
 def search_short_units(
     layout: Layout, first: int, table: Table, indexes: Array | None, rule: Rule, hits: Array
-) -> tuple[int, int, int]:
-    """Count and score unit after unit until ``hits`` is full.
-
-    Returns the next unit, the hits of the finished units and the hits with those of the next.
-    """
+) -> Pause:
+    """Count and score unit after unit until ``hits`` is full."""
     shape, used = table.shape, signed(0)
     for number in range(first, len(layout.units)):
         unit, kept = layout.units[number], used
@@ -132,12 +148,12 @@ def search_short_units(
         add_prefixes(table.counts, shape)
         longest = rule.longest if rule.kind == EVERY else unit["longest_word"]
         for length in range(rule.shortest, longest + 1):
-            site = (number, length, unit["least_reach"] < longest)
+            scored = _Level(number, length, unit["least_reach"] < longest)
             infixes = (signed(0), shape.base[length - 1] - shape.base[length - 2])
-            used = score_infixes(table, rule, site, infixes, hits, used)
+            used = score_infixes(table, rule, scored, infixes, hits, used)
         if used > len(hits):
-            return number, kept, used
-    return len(layout.units), used, used
+            return Pause(number, kept, used)
+    return Pause(len(layout.units), used, used)
 
 
 def search_table(
@@ -149,10 +165,10 @@ def search_table(
     step = max(_WORDS_PER_STEP // sigma**2, 1)
 
     def score(length: int, start: int) -> Array:
-        site = (0, length, least_reach < longest)
+        scored = _Level(0, length, least_reach < longest)
         infixes = (start, min(start + step, sigma ** (length - 2)))
         hits = new_hits(_HITS_PER_STEP)
-        while (used := score_infixes(table, rule, site, infixes, hits, 0)) > len(hits):
+        while (used := score_infixes(table, rule, scored, infixes, hits, 0)) > len(hits):
             hits = new_hits(used)
         return hits[:used]
 

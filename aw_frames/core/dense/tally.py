@@ -2,7 +2,6 @@
 
 import queue
 import threading
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.workers import Workers
 
 CHUNK = 1 << 21
+
+_State = tuple[Shape, int, int, int, Array]
 
 
 def new_table(shape: Shape, letters: int) -> Array:
@@ -101,10 +102,10 @@ class Tally:
         self._idle.put(total)
         return total
 
-    def __getstate__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> _State:
         return self.shape, self.letters, self.longest_word, self.least_reach, self._merged()
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
+    def __setstate__(self, state: _State) -> None:
         Tally.__init__(self, state[0])
         self.letters, self.longest_word, self.least_reach, table = state[1:]
         self._idle.put(np.array(table))  # a copy: what came off the wire may be read-only

@@ -1,6 +1,6 @@
 """The pruned route's descent for any alphabet, with a sparse table of contexts."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from aw_frames.core.contexts import (
     sum_rows,
 )
 from aw_frames.core.layout import letter_at
-from aw_frames.core.scoring import Rule, is_balanced, is_expected_enough
+from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.scoring import Infix, Rule, is_balanced, is_expected_enough
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
 from aw_frames.runtime.jit import helper, signed, unsigned
@@ -39,7 +40,7 @@ class Scratch(NamedTuple):
     cancelled: Array
 
 
-def new_scratch(spare: Array, code: np.dtype[Any], sigma: int, cancelled: Array) -> Scratch:
+def new_scratch(spare: Array, code: np.dtype[np.integer], sigma: int, cancelled: Array) -> Scratch:
     """Allocate space for groups as large as ``spare``."""
     return Scratch(
         spare=spare,
@@ -149,17 +150,17 @@ def _push(pending: Array, height: int, start: int, stop: int, depth: int) -> Non
 def descend(
     text: Array,
     positions: Array,
-    site: tuple[int, int, int, int, int],
+    descent: Descent,
     rule: Rule,
     scratch: Scratch,
     hits: Array,
-    progress: tuple[int, int],
-) -> tuple[int, int]:
-    """Score the infix at ``positions`` and its extensions; return the hits and the budget left."""
-    sigma, unit, origin, root_depth, deepest = site
-    used, budget = progress
+    account: Account,
+) -> Account:
+    """Score the infix at ``positions`` and its extensions."""
+    sigma, deepest = descent.sigma, descent.deepest
+    used, budget = account
     contexts, pending, height = scratch.contexts, scratch.pending, signed(1)
-    _push(pending, height - 1, height - 1, len(positions), root_depth)
+    _push(pending, height - 1, height - 1, len(positions), descent.root_depth)
     while height and budget >= 0 and not scratch.cancelled[0]:
         height -= 1
         entry = pending[unsigned(height)]
@@ -200,11 +201,11 @@ def descend(
 
         if depth + 2 >= rule.shortest:
             lefts = contexts.lefts[: sum_rows(contexts, columns)]
-            infix = (sigma, unit, depth, origin + group[0], len(group))
+            infix = Infix(descent.unit, depth, descent.origin + group[0], len(group))
             used = score_columns(contexts, columns, lefts, rule, infix, hits, used)
             for index in range(len(lefts)):
                 contexts.f_prefix[unsigned(lefts[index])] = 0
-    return used, budget
+    return Account(used, budget)
 
 
 @helper

@@ -1,10 +1,13 @@
 """Kernels of the pruned route: split an infix's occurrences by their next letter, top-down."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aw_frames.core.layout import Layout
 from aw_frames.core.pruned import any_letters, four_letters
-from aw_frames.core.scoring import Rule
+from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.scoring import Pause, Rule
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
@@ -14,6 +17,7 @@ from aw_frames.runtime.jit import by_class_of, kernel, signed, unsigned
 _STEPS_PER_LETTER = 32
 _STEPS_PER_UNIT = 1 << 17
 _PREFETCH_DISTANCE = 24
+NEEDS_SUFFIX_ARRAY = -1  # in place of the room needed
 
 Scratch = four_letters.Scratch | any_letters.Scratch
 descend = by_class_of(
@@ -21,6 +25,13 @@ descend = by_class_of(
     (four_letters.Scratch, four_letters.descend),
     (any_letters.Scratch, any_letters.descend),
 )
+
+
+class Roots(NamedTuple):
+    """The positions of each root lie between two neighbouring edges."""
+
+    positions: Array
+    edges: Array
 
 
 def position_type(letters: int) -> type:
@@ -48,41 +59,37 @@ def work_budget(letters: int) -> int:
 @kernel
 def descend_roots(
     text: Array,
-    roots: tuple[Array, Array],
-    site: tuple[int, int, int, int, int],
+    roots: Roots,
+    descent: Descent,
     rule: Rule,
     scratch: Scratch,
     hits: Array,
     budget: int,
-) -> tuple[int, int]:
-    """Descend from each root, whose positions lie between two neighbouring edges."""
+) -> Account:
+    """Descend from each root."""
     positions, edges = roots
-    used = signed(0)
+    account = Account(signed(0), budget)
     for root in range(len(edges) - 1):
         ahead = min(edges[root + 1] + _PREFETCH_DISTANCE, len(positions))
         for index in range(edges[root + 1], ahead):
             prefetch(text, positions[index])
         group = positions[edges[root] : edges[root + 1]]
-        used, budget = descend(text, group, site, rule, scratch, hits, (used, budget))
-    return used, budget
+        account = descend(text, group, descent, rule, scratch, hits, account)
+    return account
 
 
 @kernel
 def search_short_units(
     layout: Layout, first: int, positions: Array, scratch: Scratch, rule: Rule, hits: Array
-) -> tuple[int, int, int]:
-    """Search unit after unit until ``hits`` is full or a unit needs the suffix array.
-
-    Returns the next unit, the hits of the finished units and the hits with those of the next,
-    which is -1 if that unit needs the suffix array.
-    """
+) -> Pause:
+    """Search unit after unit until ``hits`` is full or a unit needs the suffix array."""
     used = signed(0)
     for number in range(first, len(layout.units)):
         unit, kept, count = layout.units[number], used, 0
         if unit["longest_word"] < rule.shortest:
             continue
         if unit["least_reach"] < unit["longest_word"]:
-            return number, kept, -1
+            return Pause(number, kept, NEEDS_SUFFIX_ARRAY)
         for span in range(unit["first_span"], unit["stop_span"]):
             start = layout.spans[span]["start"]
             for offset in range(layout.spans[span]["stop"] - start):
@@ -91,9 +98,9 @@ def search_short_units(
         if count < 4 * rule.least_balance:
             continue
         text = layout.codes[unit["start"] : unit["stop"]]
-        site = (layout.sigma, number, unit["start"], signed(0), unit["longest_word"] - 2)
-        progress = (used, work_budget(count))
-        used, budget = descend(text, positions[:count], site, rule, scratch, hits, progress)
+        descent = Descent(layout.sigma, number, unit["start"], signed(0), unit["longest_word"] - 2)
+        account = Account(used, work_budget(count))
+        used, budget = descend(text, positions[:count], descent, rule, scratch, hits, account)
         if budget < 0 or used > len(hits):
-            return number, kept, -1 if budget < 0 else used
-    return len(layout.units), used, used
+            return Pause(number, kept, NEEDS_SUFFIX_ARRAY if budget < 0 else used)
+    return Pause(len(layout.units), used, used)

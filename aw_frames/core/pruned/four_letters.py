@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.layout import letter_at
-from aw_frames.core.scoring import Rule, consider, is_balanced
+from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.scoring import Counts, Infix, Rule, Word, consider, is_balanced
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import WIDE_LANES, first_different, lowest_bit, prefetch
 from aw_frames.runtime.jit import helper, signed, unsigned
@@ -29,6 +30,16 @@ _GROUP = np.dtype(
     [(name, np.int64) for name in ("start", "stop", "depth", "sorted_to")]
     + [("lefts", np.int64, (_SIDE,))]
 )
+
+
+class _Parent(NamedTuple):
+    """A group that has just been split."""
+
+    start: int
+    total: int
+    depth: int
+    usual: int  # the next letter of the common path, or -1
+    sorted_to: int
 
 
 class Scratch(NamedTuple):
@@ -179,10 +190,7 @@ def _sum_margins(scratch: Scratch) -> None:
 
 
 @helper
-def _score(
-    scratch: Scratch, rule: Rule, site: tuple[int, int, int, int], hits: Array, used: int
-) -> int:
-    unit, depth, position, f_infix = site
+def _score(scratch: Scratch, rule: Rule, infix: Infix, hits: Array, used: int) -> int:
     lefts, cells = signed(0), signed(0)
     for letter in range(SIGMA):  # as bit sets, since branches here could not be predicted
         lefts |= (scratch.f_prefix[letter] >= rule.least_margin) << letter
@@ -192,8 +200,9 @@ def _score(
         right, left = lowest_bit(cells) >> 2, lowest_bit(cells) & 3
         cells &= cells - 1
         f_prefix, f_suffix = scratch.f_prefix[left], scratch.f_suffix[right]
-        counts = (scratch.table[right * _SIDE + left], f_prefix, f_suffix, f_infix)
-        used = consider(rule, (unit, depth + 2, position, left, right), counts, hits, used)
+        counts = Counts(scratch.table[right * _SIDE + left], f_prefix, f_suffix, infix.f)
+        word = Word(infix.unit, infix.depth + 2, infix.position, left, right)
+        used = consider(rule, word, counts, hits, used)
     return used
 
 
@@ -207,9 +216,7 @@ def _add_usual(entry: Array, usual: int, staying: int, scratch: Scratch) -> None
 
 
 @helper
-def _push_children(
-    parent: tuple[int, int, int, int, int], rule: Rule, scratch: Scratch, height: int
-) -> int:
+def _push_children(parent: _Parent, rule: Rule, scratch: Scratch, height: int) -> int:
     """Push the extensions that may have hits, backwards, so that they are visited in order."""
     start, total, depth, usual, sorted_to = parent
     for step in range(SIGMA):
@@ -233,15 +240,15 @@ def _push_children(
 def descend(
     text: Array,
     positions: Array,
-    site: tuple[int, int, int, int, int],
+    descent: Descent,
     rule: Rule,
     scratch: Scratch,
     hits: Array,
-    progress: tuple[int, int],
-) -> tuple[int, int]:
-    """Score the infix at ``positions`` and its extensions; return the hits and the budget left."""
-    _, unit, origin, depth, deepest = site
-    used, budget = progress
+    account: Account,
+) -> Account:
+    """Score the infix at ``positions`` and its extensions."""
+    depth, deepest = descent.root_depth, descent.deepest
+    used, budget = account
     pending, height = scratch.pending, signed(1)
     root = pending[0]
     root["start"], root["stop"], root["depth"] = 0, len(positions), depth
@@ -277,8 +284,9 @@ def descend(
             _add_usual(entry, usual, len(group) - leaving, scratch)
         if largest_child > 1 and depth < deepest:
             _place_by_key(group, leaving, scratch)
-            parent = (start, len(group), depth, usual, sorted_to)
+            parent = _Parent(start, len(group), depth, usual, sorted_to)
             height = _push_children(parent, rule, scratch, height)
         if depth + 2 >= rule.shortest and largest_child < len(group):  # or else f = E throughout
-            used = _score(scratch, rule, (unit, depth, origin + group[0], len(group)), hits, used)
-    return used, budget
+            infix = Infix(descent.unit, depth, descent.origin + group[0], len(group))
+            used = _score(scratch, rule, infix, hits, used)
+    return Account(used, budget)

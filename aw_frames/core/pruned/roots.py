@@ -6,6 +6,7 @@ A root is an infix at the table's last level that may still have a hit around an
 from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from aw_frames.core.dense.counting import BLOCK, Shape, index_words, level, make
 from aw_frames.core.dense.table_search import make_table, search_table
 from aw_frames.core.dense.tally import CHUNK, Tally
 from aw_frames.core.layout import Layout, next_break, split_spans
-from aw_frames.core.pruned.descent import descend_roots, position_type, work_budget
+from aw_frames.core.pruned.descent import Roots, descend_roots, position_type, work_budget
+from aw_frames.core.pruned.search_state import Descent
 from aw_frames.core.scoring import Rule, is_balanced, new_hits
 from aw_frames.core.pruned.descent import new_scratch
 from aw_frames.runtime import memory
@@ -27,6 +29,15 @@ _POSITIONS_PER_STEP = 1 << 14
 _POSITIONS_PER_PASS = 1 << 24
 _MOST_PASSES = 8
 _AHEAD = 24
+
+
+class _Gathering(NamedTuple):
+    """What one thread needs to gather positions."""
+
+    bitmap: Array  # by infix: whether it is a wanted root
+    slots: Array  # by root: where its next position goes
+    indexes: Array
+    offsets: Array
 
 
 def table_depth(letters: int, sigma: int, rule: Rule, longest_word: int) -> int:
@@ -69,7 +80,7 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
     roots = roots[: _select_roots(counts, shape, root_depth, rule, roots)]
     sizes = counts[at_root][roots].astype(np.int64)
     del table, counts
-    site = (sigma, 0, int(unit["start"]), root_depth, longest_word - 2)
+    descent = Descent(sigma, 0, int(unit["start"]), root_depth, longest_word - 2)
     budget = left = work_budget(len(text))
     capacity = 3 * _POSITIONS_PER_STEP
     letters_per_position = len(text) / max(sizes.sum(), 1)
@@ -79,15 +90,16 @@ def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, Non
         scratch = new_scratch(text, sigma, int(np.diff(edges).max()), workers.cancelled)
         while True:
             hits = new_hits(capacity)
-            used, spare = descend_roots(text, (positions, edges), site, rule, scratch, hits, budget)
+            used, spare = descend_roots(
+                text, Roots(positions, edges), descent, rule, scratch, hits, budget
+            )
             if used <= len(hits) or spare < 0:
                 workers.advance(letters_per_position * (edges[-1] - edges[0]))
                 return hits[:used], budget - spare
             capacity = used + used // 4
 
     for one_pass in _ranges(sizes, max(_POSITIONS_PER_PASS, len(text) // _MOST_PASSES)):
-        words = (roots[one_pass], root_depth, sigma)
-        positions, edges = _gather(text, words, chunks, chunk_counts, workers)
+        positions, edges = _gather(text, roots[one_pass], descent, chunks, chunk_counts, workers)
         steps = list(_ranges(sizes[one_pass], _POSITIONS_PER_STEP))
         step_edges = (edges[step.start : step.stop + 1] for step in steps)
         results = workers.map(partial(descend, positions), step_edges)
@@ -124,13 +136,14 @@ def _count(text: Array, shape: Shape, workers: Workers, spans: Array) -> Array:
 
 def _gather(
     text: Array,
-    words: tuple[Array, int, int],
+    roots: Array,
+    descent: Descent,
     chunks: list[Array],
     chunk_counts: list[Array],
     workers: Workers,
-) -> tuple[Array, Array]:
-    """Return the positions of some roots, root after root, and the edges between them."""
-    roots, depth, sigma = words
+) -> Roots:
+    """Return the positions of some roots."""
+    depth, sigma = descent.root_depth, descent.sigma
     sizes = np.array([counts[roots] for counts in chunk_counts], np.int64)
     edges = np.concatenate(([0], np.cumsum(sizes.sum(axis=0))))
     position = np.dtype(position_type(len(text)))
@@ -148,12 +161,12 @@ def _gather(
     def gather_chunk(number: int) -> None:
         slots = np.empty(len(wanted), position)
         slots[roots] = first_slots[number]
-        scratch = (new_indexes(), new_indexes())
+        scratch = _Gathering(bitmap, slots, new_indexes(), new_indexes())
         for piece in _pieces(chunks[number], workers):
-            _scatter(text, piece, (depth, sigma), (bitmap, slots), scratch, positions)
+            _scatter(text, piece, descent, scratch, positions)
 
     workers.each(gather_chunk, range(len(chunks)))
-    return positions, edges
+    return Roots(positions, edges)
 
 
 @kernel
@@ -177,15 +190,13 @@ def _select_roots(counts: Array, shape: Shape, depth: int, rule: Rule, roots: Ar
 def _scatter(
     text: Array,
     spans: Array,
-    word: tuple[int, int],
-    roots: tuple[Array, Array],
-    scratch: tuple[Array, Array],
+    descent: Descent,
+    scratch: _Gathering,
     positions: Array,
 ) -> None:
     """Write each position under a wanted root to that root's next slot."""
-    depth, sigma = word
-    bitmap, slots = roots
-    indexes, offsets = scratch
+    depth, sigma = descent.root_depth, descent.sigma
+    bitmap, slots, indexes, offsets = scratch
     for number in range(len(spans)):
         start, stop = spans[number]["start"], spans[number]["stop"]
         while start < stop:

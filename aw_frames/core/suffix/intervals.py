@@ -12,7 +12,7 @@ import numpy as np
 
 from aw_frames.core.contexts import COLUMN, Contexts, new_contexts, score_columns, sum_rows
 from aw_frames.core.layout import Layout, letter_at
-from aw_frames.core.scoring import Rule, least_infix_count, new_hits
+from aw_frames.core.scoring import Infix, Pause, Rule, least_infix_count, new_hits
 from aw_frames.core.suffix.leaves import LEAF, LEAVES_PER_BLOCK, circular_leaves, linear_leaves
 from aw_frames.core.suffix.suffix_array import common_prefixes, index_type, suffix_array
 from aw_frames.runtime import memory
@@ -32,6 +32,15 @@ class _Stacks(NamedTuple):
     columns: Array
     contexts: Contexts
     heights: Array  # of nodes, columns and cells
+
+
+class _Scope(NamedTuple):
+    """The infixes to score."""
+
+    origin: int  # of the unit's text, in all codes
+    shallowest: int
+    deepest: int
+    has_short_circle: bool
 
 
 def search(
@@ -61,7 +70,7 @@ def search(
         blocks = linear_leaves(text, sigma, order, shared)
 
     has_short_circle = bool(unit["least_reach"] < longest_word)
-    site = (sigma, int(unit["start"]), shallowest, longest_word - 2, has_short_circle)
+    scope = _Scope(int(unit["start"]), shallowest, longest_word - 2, has_short_circle)
     empty = np.zeros(1, _NODE), np.empty(0, COLUMN), new_contexts(sigma, 0)
     stacks = _Stacks(*empty, heights=np.array([1, 0, 0]))
     capacity = 4 * min(len(text), LEAVES_PER_BLOCK)
@@ -71,7 +80,7 @@ def search(
         while len(leaves):
             workers.check()
             hits = new_hits(capacity)
-            done, used, needed = _climb(text, leaves, site, rule, stacks, hits)
+            done, used, needed = _climb(text, leaves, scope, rule, stacks, hits)
             capacity = max(capacity, needed - used)
             leaves = leaves[done:]
             yield hits[:used]
@@ -108,18 +117,15 @@ def _merge(contexts: Contexts, columns: Array, lefts: Array, depth: int, total: 
 def _climb(
     text: Array,
     leaves: Array,
-    site: tuple[int, int, int, int, bool],
+    scope: _Scope,
     rule: Rule,
     stacks: _Stacks,
     hits: Array,
-) -> tuple[int, int, int]:
-    """Take leaves until ``hits`` is full.
-
-    Returns the leaves taken, the hits kept, and the hits with those that did not fit.
-    """
-    sigma, origin, shallowest, deepest, has_short_circle = site
+) -> Pause:
+    """Take leaves until ``hits`` is full."""
+    sigma, shallowest, deepest = stacks.contexts.sigma, scope.shallowest, scope.deepest
     nodes, contexts, heights = stacks.nodes, stacks.contexts, stacks.heights
-    least, used = least_infix_count(rule, has_short_circle), signed(0)
+    least, used = least_infix_count(rule, scope.has_short_circle), signed(0)
     for taken in range(len(leaves)):
         leaf = leaves[taken]
         shared = min(leaf["shared"], deepest + 1) if leaf["shared"] >= shallowest else 0
@@ -134,7 +140,7 @@ def _climb(
                     column = columns[index]
                     right = letter_at(text, column["position"] + depth, sigma)
                     column["right"] = right if column["depth"] > depth else sigma
-                infix = (sigma, signed(0), depth, origin + columns[0]["position"], total)
+                infix = Infix(signed(0), depth, scope.origin + columns[0]["position"], total)
                 used = score_columns(contexts, columns, lefts, rule, infix, hits, used)
             if used <= len(hits):
                 heights[2] = _merge(contexts, columns, lefts, depth, total)
@@ -142,7 +148,7 @@ def _climb(
             for index in range(len(lefts)):
                 contexts.f_prefix[unsigned(lefts[index])] = 0
             if used > len(hits):
-                return taken, kept, used
+                return Pause(taken, kept, used)
 
         if shared == 0:
             heights[1], heights[2] = 0, 0
@@ -156,4 +162,4 @@ def _climb(
         column["total"], cell["left"], cell["count"] = leaf["weight"], leaf["left"], 1
         heights[1] += 1
         heights[2] += 1
-    return len(leaves), used, used
+    return Pause(len(leaves), used, used)

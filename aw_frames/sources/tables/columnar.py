@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -56,7 +55,7 @@ def _part(batch: pa.RecordBatch, file: str, rows: int) -> Part:
     return Part(batch, lambda row, position: f"{file}, {row_place(rows + row, position)}")
 
 
-def _seekable(file: OpenFile) -> Any:
+def _seekable(file: OpenFile) -> pa.NativeFile:
     """Hold a pipe or an archive in memory, since these formats are read from their end."""
     if file.path.is_file():
         opened = pa.OSFile(str(file.path))
