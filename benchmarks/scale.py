@@ -23,8 +23,8 @@ _GENOMES = 160
 def memory() -> None:
     """Measure peak memory beyond that of importing Numba, pyarrow and the package."""
     heading("Chromosome 20 from a file", "Peak (MB)", "Imports (MB)", "Bytes a letter", "Target")
-    force = "from aw_frames.core import planner as p\n"
- "p.choose_route = lambda *_: p.Route.SUFFIX_ARRAY\n"
+    force = "from aw_frames.core import planner\n"
+    force += "planner.choose_route = lambda *_: planner.Route.SUFFIX_ARRAY\n"
     cases = {
         "k=8, rho=-10": ("", "k=8, rho=-10", 2),
         "all lengths, rho=-10": ("", "rho=-10", 6),

@@ -10,8 +10,7 @@ from aw_frames.core.dense import table_search, tally
 from aw_frames.core.patterns import named_search
 from aw_frames.core.planner import Route
 from aw_frames.core.pruned import roots
-from aw_frames.core.suffix import intervals, leaves
-from aw_frames.core.suffix.suffix_array import suffix_array
+from aw_frames.core.suffix import intervals, leaves, suffix_array
 from aw_frames.engine import long_rows, pooled
 from aw_frames.letters import encoder
 from aw_frames.results import batches

@@ -97,3 +97,15 @@ def run_python(code, *arguments, **options):
     done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+QUERY = {"k": 3, "rho": -0.4}
+WORDS = ["TCG", "TGC", "AGT", "GAG", "GCT", "CGT", "GTG"]
+ROWS = [EXAMPLE, None, "", EXAMPLE.lower()]
+EXPECTED = [(row, word) for row in (0, 3) for word in WORDS]
+
+
+def pairs(result, key="row"):
+    if isinstance(result, pa.RecordBatchReader):
+        result = result.read_all().to_pydict()
+    return list(zip(result[key], result["word"], strict=True))

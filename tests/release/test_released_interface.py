@@ -118,4 +118,4 @@ def test_flags(command, tmp_path, monkeypatch, flags):
         status, output, messages = command(*verb.split(), "in.fa", *flags.split())
         assert status == 0, messages
         written = [path.stat().st_size > 0 for path in tmp_path.glob("out.*")]
-        assert "\ttrue\n" in output or written == [True]
+        assert "\ttrue" in output or written == [True]

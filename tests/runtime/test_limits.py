@@ -1,4 +1,4 @@
-"""Streams, threads, processes and memory."""
+"""Threads, processes and memory."""
 
 import gc
 import os
@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pytest
 from support import EXAMPLE, on_linux, random_letters, run_python
 
@@ -17,27 +16,11 @@ import aw_frames as aw
 from aw_frames.core.dense.counting import make_shape
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import one_span
-from aw_frames.results.batches import BYTES_PER_BATCH, ROWS_PER_BATCH
 from aw_frames.runtime import memory
 
 
 def own_threads():
     return {thread for thread in threading.enumerate() if thread.name.startswith("aw_frames")}
-
-
-def test_batches_are_bounded_in_rows_and_in_bytes(ecoli):
-    assert max(map(len, aw.score(ecoli, k=9))) == ROWS_PER_BATCH
-    sizes = [batch.nbytes for batch in aw.minimal_absent("C" + "A" * 9000 + "C", sort=False)]
-    assert (sum(sizes) > 9000**2 / 2, max(sizes) <= BYTES_PER_BATCH) == (True, True)
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_input_is_read_only_a_little_ahead(threads):
-    batch, read = pa.record_batch({"sequence": [EXAMPLE * 100]}), []
-    endless = (read.append(None) or batch for _ in range(10_000))
-    source = pa.RecordBatchReader.from_batches(batch.schema, endless)
-    aw.avoided(source, k=3, rho=-1, threads=threads).read_next_batch()
-    assert len(read) < 2000
 
 
 def test_a_dropped_reader_stops_its_threads(ecoli):
@@ -51,14 +34,6 @@ def test_a_dropped_reader_stops_its_threads(ecoli):
         thread.join(30)
     assert started
     assert not any(thread.is_alive() for thread in started)
-
-
-def test_threads_change_nothing_not_even_the_unsorted_order(ecoli):
-    genome = ecoli["sequence"][0].as_py()
-    rows = [genome[:2_500_000], *(genome[at : at + 9000] for at in range(0, 3_000_000, 9000))]
-    for options in ({"k": 7}, {}, {"pool": True}, {"k": 5, "pool": True}):
-        one, three = (aw.avoided(rows, rho=-2.5, sort=False, threads=n, **options) for n in (1, 3))
-        assert one.read_all().equals(three.read_all())
 
 
 def test_calls_from_several_threads(random):

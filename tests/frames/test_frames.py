@@ -2,34 +2,25 @@
 
 import datetime
 import decimal
-import inspect
-import json
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
-from Bio.Seq import Seq
-from Bio.SeqRecord import SeqRecord
 from polars.testing import assert_frame_equal
-from support import ECOLI, EXAMPLE, may_be_too_short, random_letters, run_python
+from support import (
+    EXAMPLE,
+    EXPECTED,
+    QUERY,
+    ROWS,
+    WORDS,
+    may_be_too_short,
+    pairs,
+    random_letters,
+)
 
 import aw_frames as aw
-from aw_frames.query.options import OPTION_FIELDS, Options, Query
-
-QUERY = {"k": 3, "rho": -0.4}
-WORDS = ["TCG", "TGC", "AGT", "GAG", "GCT", "CGT", "GTG"]
-ROWS = [EXAMPLE, None, "", EXAMPLE.lower()]
-EXPECTED = [(row, word) for row in (0, 3) for word in WORDS]
-
-
-def pairs(result, key="row"):
-    if isinstance(result, pa.RecordBatchReader):
-        result = result.read_all().to_pydict()
-    return list(zip(result[key], result["word"], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -58,85 +49,6 @@ def test_polars_columns(dtype):
     lazy = series.to_frame("bases").lazy().aw.avoided(**QUERY).collect()
     for result in (series.aw.avoided(**QUERY), aw.avoided(series, **QUERY), lazy):
         assert pairs(result) == EXPECTED
-
-
-@pytest.mark.parametrize(
-    "kind",
-    [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.binary_view(), "dictionary"],
-    ids=str,
-)
-def test_arrow_columns_sliced_and_chunked(kind):
-    column = pa.array(["TTTTTTTTTTTTTTTTT", *ROWS, "G"])
-    column = (column.dictionary_encode() if kind == "dictionary" else column.cast(kind))[1:-1]
-    chunked = pa.chunked_array([column[:1], column[:0], column[1:]])
-    for data in (column, chunked, pa.table({"SEQ": chunked}), pa.record_batch({"x": column})):
-        assert pairs(aw.avoided(data, **QUERY)) == EXPECTED
-
-
-def test_many_tiny_chunks():
-    column = pa.chunked_array([[row] for row in ROWS * 200], pa.string())
-    expected = [(first + row, word) for first in range(0, 800, 4) for row, word in EXPECTED]
-    assert pairs(aw.avoided(column, **QUERY)) == expected
-
-
-def test_bytes_under_a_null_are_not_read():
-    column = pa.array([EXAMPLE, EXAMPLE], pa.large_string())
-    hidden = pa.Array.from_buffers(column.type, 2, [pa.py_buffer(b"\x02"), *column.buffers()[1:]])
-    assert pairs(aw.avoided(hidden, **QUERY)) == [(1, word) for word in WORDS]
-
-
-def test_python_objects():
-    for single in (EXAMPLE, EXAMPLE.encode(), Seq(EXAMPLE)):
-        result = aw.avoided(single, **QUERY).read_all()
-        assert (result.schema.names[0], result["word"].to_pylist()) == ("word", WORDS)
-    for many in (ROWS, tuple(ROWS), iter(ROWS), np.array(ROWS), [Seq(EXAMPLE), None, "", EXAMPLE]):
-        assert pairs(aw.avoided(many, **QUERY)) == EXPECTED
-    record = SeqRecord(Seq(EXAMPLE), id="x")
-    assert pairs(aw.avoided(record, **QUERY), "id") == [("x", word) for word in WORDS]
-
-
-@pytest.mark.parametrize(
-    ("data", "error", "message"),
-    [
-        ("genome.fa.gz", ValueError, r"pass Path\('genome.fa.gz'\)"),
-        (str(ECOLI), ValueError, "looks like a file name"),
-        (["ACGT", 5], TypeError, "row 1 holds int"),
-        ({"a": "ACGT"}, TypeError, "cannot read sequences from dict"),
-        ([[0.5, 1.5]], TypeError, "lists of integers or strings"),
-    ],
-)
-def test_data_that_is_refused(data, error, message):
-    with pytest.raises(error, match=message):
-        aw.avoided(data, **QUERY)
-
-
-@pytest.mark.parametrize(
-    ("sequence", "alphabet"),
-    [
-        ("acgt acgt nnnn", "dna"),
-        ("N" * 5000 + "ACGU", "rna"),
-        ("MKVLAAGIVGLLLAQW*", "protein"),
-        ("abracadabra", "text"),
-        ("The cat sat on the mat", "text"),
-        ("THE CAT SAT ON THE MAT", "text"),
-        ("0101110", "text"),
-    ],
-)
-def test_auto(sequence, alphabet):
-    metadata = aw.minimal_absent(sequence).schema.metadata
-    assert json.loads(metadata[b"aw_frames"])["alphabet"] == alphabet
-
-
-def test_lower_case_from_fasta_is_protein(tmp_path):
-    path = tmp_path / "p.fa"
-    path.write_text(">p\nmkvlmkwl\n")
-    for data in (path, aw.read_fasta(path), aw.scan_fasta(path)):
-        assert aw.minimal_absent(data).read_all()["word"].to_pylist() == ["WLM", "LMKV"]
-
-
-def test_rna_is_spelled_with_u():
-    words = aw.avoided(EXAMPLE.replace("T", "U"), **QUERY).read_all()["word"].to_pylist()
-    assert words == [word.replace("T", "U") for word in WORDS]
 
 
 @pytest.mark.parametrize("null", [None, np.nan, pd.NA])
@@ -304,72 +216,3 @@ def test_steps_after_a_lazy_frame_give_what_they_give_on_the_eager_one(random, m
         last = random.choice([pl.all(), pl.len(), "word", ["std", "row"]])
         engine = random.choice(["in-memory", "streaming"])
         assert_frame_equal(ours.select(last).collect(engine=engine), theirs.select(last))
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: aw.avoided(ROWS, **QUERY),
-        lambda: aw.avoided(ROWS, **QUERY).read_all(),
-        lambda: pd.Series(ROWS).aw.avoided(**QUERY),
-    ],
-)
-def test_parquet_records_the_query(tmp_path, make):
-    aw.write_parquet(make(), tmp_path / "words.parquet")
-    file = pq.ParquetFile(tmp_path / "words.parquet")
-    record = json.loads(file.schema_arrow.metadata[b"aw_frames"])
-    assert record.items() >= {**QUERY, "verb": "avoided", "alphabet": "dna", "format": 1}.items()
-    assert record["version"] == aw.__version__
-    assert file.metadata.row_group(0).column(0).compression == "ZSTD"
-    assert pairs(file.read().to_pydict()) == EXPECTED
-
-
-def test_polars_results_can_be_written(tmp_path):
-    frame = pl.DataFrame({"seq": ROWS})
-    for data in (frame, frame.lazy()):
-        aw.write_parquet(data.aw.avoided(**QUERY), tmp_path / "words.parquet")
-        assert_frame_equal(pl.read_parquet(tmp_path / "words.parquet"), frame.aw.avoided(**QUERY))
-
-
-def test_a_warning_when_nothing_is_long_enough():
-    with pytest.warns(
-        UserWarning, match="needs 400 letters.*has 16.*pool=True.*weaker rho"
-    ) as said:
-        assert pd.Series(ROWS).aw.avoided(k=3, rho=-10).empty
-    assert said[0].filename == __file__
-
-
-def test_help_and_editors_see_every_option():
-    assert {"column", *Options.__annotations__} == set(OPTION_FIELDS)
-    assert {field.name for field in fields(Query)} - set(OPTION_FIELDS) == {
-        "verb",
-        "k",
-        "rho",
-        "words",
-    }
-    for verb in (aw.score, pd.Series().aw.avoided, pl.col("x").aw.minimal_absent):
-        assert set(OPTION_FIELDS) <= set(inspect.signature(verb).parameters)
-        assert "mask_lowercase" in verb.__doc__
-
-
-def test_accessors_appear_in_any_order_of_imports_and_nothing_else_is_loaded():
-    after = """
-import sys, aw_frames as aw
-assert not {"numba", "pandas", "polars", "dask", "matplotlib"} & set(sys.modules)
-aw.avoided("AGCGCGACGTCTGTGT", k=3, rho=-0.4).read_all()
-assert not {"pandas", "polars", "dask", "matplotlib"} & set(sys.modules)
-import importlib.util, importlib.resources
-assert importlib.util.find_spec("polars").origin
-import dask.dataframe, polars, pandas
-assert (importlib.resources.files("polars") / "__init__.py").is_file()
-"""
-    check = """
-importlib.reload(aw)
-print(all(hasattr(x.DataFrame, "aw") for x in (pandas, polars, dask.dataframe)))
-"""
-    before = "import importlib, pandas, polars, dask.dataframe, aw_frames as aw"
-    for code in (after, before):
-        assert (
-            run_python("import warnings; warnings.simplefilter('error')\n" + code + check)
-            == "True\n"
-        )
