@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aw_frames.plot.words import words_of
-from aw_frames.plot.words import Words
+from aw_frames.plot.words import Words, words_of
 from aw_frames.runtime.arrays import Array
 
 if TYPE_CHECKING:

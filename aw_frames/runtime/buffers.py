@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-
 from typing import TypeAlias
+
 import numpy as np
 import pyarrow as pa
 

@@ -14,10 +14,15 @@ from aw_frames.core.dense.counting import BLOCK, Shape, index_words, level, make
 from aw_frames.core.dense.table_search import make_table, search_table
 from aw_frames.core.dense.tally import CHUNK, Tally
 from aw_frames.core.layout import Layout, next_break, split_spans
-from aw_frames.core.pruned.descent import Roots, descend_roots, position_type, work_budget
+from aw_frames.core.pruned.descent import (
+    Roots,
+    descend_roots,
+    new_scratch,
+    position_type,
+    work_budget,
+)
 from aw_frames.core.pruned.search_state import Descent
 from aw_frames.core.scoring import Rule, is_balanced, new_hits
-from aw_frames.core.pruned.descent import new_scratch
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
