@@ -15,6 +15,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.containers import core_quotas
 from aw_frames.runtime.progress import Progress
 
 Item = TypeVar("Item")
@@ -27,10 +28,9 @@ _LETTERS_IN_FLIGHT = 1 << 26
 
 
 def usable_cores() -> int:
-    """Return the number of cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the number of cores that this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *core_quotas()])
 
 
 class _Task(Generic[Result]):

@@ -16,7 +16,8 @@ import aw_frames as aw
 from aw_frames.core.dense.counting import make_shape
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import one_span
-from aw_frames.runtime import memory
+from aw_frames.runtime import containers
+from aw_frames.runtime.workers import usable_cores
 
 
 def own_threads():
@@ -123,8 +124,8 @@ def test_a_containers_limit_counts(tmp_path, monkeypatch, controller, files):
     (group / files[1]).write_text("200000000\n")
     (group / "memory.stat").write_text(f"anon 5\n{files[2]} 50000000\n")
     (tmp_path / "own").write_text(f"3:cpu:/other\n0:{controller}:/pod/job\n")
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(containers, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(containers, "_OWN_CGROUPS", tmp_path / "own")
     with pytest.raises(MemoryError, match=r"needs about 89\.5 MB of memory, but 82\.9 MB is free"):
         aw.score("ACGT", k=12).read_all()
 
@@ -134,3 +135,44 @@ def test_progress(capsys, ecoli):
     assert capsys.readouterr().err == ""
     aw.avoided(ecoli, rho=-10, progress=True).read_all()
     assert " letters" in capsys.readouterr().err
+
+
+@pytest.fixture
+def control_group(tmp_path, monkeypatch):
+    def make(controllers, files):
+        folder = tmp_path / controllers.partition(",")[0]
+        folder.mkdir(exist_ok=True)
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        (tmp_path / "own").write_text(f"0:{controllers}:/\n")
+        containers.core_quotas.cache_clear()
+
+    monkeypatch.setattr(containers, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(containers, "_OWN_CGROUPS", tmp_path / "own")
+    yield make
+    containers.core_quotas.cache_clear()
+
+
+def test_a_container_full_of_cached_files_has_room(control_group):
+    cached = "active_file 900000000\ninactive_file 5\n"
+    control_group(
+        "", {"memory.max": "1000000000", "memory.current": "999000000", "memory.stat": cached}
+    )
+    assert len(aw.minimal_absent("ACAAC").read_all()) == 3
+    assert list(containers.free_memory()) == [901_000_005]
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("controllers", "files", "threads"),
+    [
+        ("", {"cpu.max": "250000 100000"}, 3),
+        ("", {"cpu.max": "max 100000"}, 64),
+        ("cpu,cpuacct", {"cpu.cfs_quota_us": "50000\n", "cpu.cfs_period_us": "100000\n"}, 1),
+        ("cpu,cpuacct", {"cpu.cfs_quota_us": "-1\n", "cpu.cfs_period_us": "100000\n"}, 64),
+    ],
+)
+def test_threads_follow_a_containers_quota(control_group, monkeypatch, controllers, files, threads):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    control_group(controllers, files)
+    assert usable_cores() == threads
