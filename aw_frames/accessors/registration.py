@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, SupportsIndex
 
 # Importing one of our modules registers its accessors, so that happens once.
 _ACCESSORS = {
@@ -37,16 +37,24 @@ class _Watcher(MetaPathFinder):
         if name not in _ACCESSORS:
             return None
         for finder in sys.meta_path[sys.meta_path.index(self) + 1 :]:
-            if spec := finder.find_spec(name, path, target):
+            if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, path, target)):
                 spec.loader = spec.loader and _LoadThenRegister(spec)
                 return spec
         return None
 
 
+class _WatcherFirst(list[Any]):
+    """``sys.meta_path``, in which a finder that is put first later cannot hide the libraries."""
+
+    def insert(self, index: SupportsIndex, finder: Any) -> None:
+        super().insert(index, finder)
+        self.sort(key=lambda finder: not isinstance(finder, _Watcher))
+
+
 def register_accessors() -> None:
     """Register with the libraries that are loaded, and watch for the others."""
     if not any(isinstance(finder, _Watcher) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _Watcher())
+        sys.meta_path = _WatcherFirst([_Watcher(), *sys.meta_path])
     for library, accessor in _ACCESSORS.items():
         if sys.modules.get(library):
             import_module(accessor)

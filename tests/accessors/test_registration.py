@@ -24,3 +24,18 @@ print(all(hasattr(x.DataFrame, "aw") for x in (pandas, polars, dask.dataframe)))
             run_python("import warnings; warnings.simplefilter('error')\n" + code + check)
             == "True\n"
         )
+
+
+def test_other_import_finders_before_and_after_ours():
+    code = """
+import sys, importlib.machinery, aw_frames
+class Old:
+    def find_module(self, *_): return None
+sys.meta_path.insert(1, Old())
+sys.meta_path.insert(0, importlib.machinery.PathFinder)
+import polars
+sys.meta_path.remove(importlib.machinery.PathFinder)
+import pandas
+print(hasattr(polars.DataFrame, "aw"), hasattr(pandas.DataFrame, "aw"))
+"""
+    assert run_python(code) == "True True\n"
