@@ -1,33 +1,77 @@
 """A file appears whole or not at all."""
 
 import os
-import shutil
+import re
+import signal
+import stat
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+_MOST_LINKS = 8
+
+
+def _descriptor(path: Path) -> int | None:
+    """Return the open file of this process that a path such as /dev/stdout stands for."""
+    for _ in range(_MOST_LINKS):
+        if found := re.fullmatch(rf"/(?:dev|proc/(?:self|{os.getpid()}))/fd/(\d+)", str(path)):
+            return int(found[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+@contextmanager
+def _removed_on_sigterm(path: Path) -> Iterator[None]:
+    """Clean up where SIGTERM would end the process without unwinding it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+
+    def remove_and_end(*_: object) -> None:
+        path.unlink(missing_ok=True)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)
+
+    signal.signal(signal.SIGTERM, remove_and_end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Open a temporary file that takes the place of ``path`` if the block ends well."""
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-        with path.open("wb") as file:
+    descriptor = _descriptor(path)
+    if descriptor is not None or (path.exists() and not path.is_file()):  # cannot be replaced
+        with path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:
             yield file
         return
     target = path.resolve()
     temporary = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.tmp")
+    mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else None
+
+    def create(name: str, flags: int) -> int:  # never more readable than the file it replaces
+        return os.open(name, flags, 0o666 if mode is None else mode)
+
     try:
-        with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        with _removed_on_sigterm(temporary):
+            with open(temporary, "xb", opener=create) as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if mode is not None:
+                temporary.chmod(mode)
+            temporary.replace(target)
     except OSError as error:
         if error.errno and error.filename in (None, str(temporary)):
             raise OSError(error.errno, error.strerror, str(path)) from None
         raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()

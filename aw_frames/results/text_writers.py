@@ -2,6 +2,7 @@
 
 import json
 import unicodedata
+from itertools import chain, islice
 from typing import BinaryIO, TextIO
 
 import pyarrow as pa
@@ -47,8 +48,9 @@ def _write_delimited(
         rows = pc.binary_join_element_wise(*map(cells, columns), between, null_handling="replace")
         file.write(bytes_of(pc.binary_join_element_wise(rows, nothing, line_end))[0].data)
 
+    first = list(islice(reader, 1))  # no header stands before an error in the first rows
     write([from_strings([name]) for name in reader.schema.names])
-    for batch in reader:
+    for batch in chain(first, reader):
         write(batch.columns)
 
 

@@ -173,3 +173,10 @@ def test_an_interrupt_keeps_the_earlier_file(earlier, number):
             time.sleep(0.01)
         process.send_signal(number)
         assert (process.wait(60), process.stderr.read()) == (130, b"")
+
+
+def test_no_header_stands_before_an_error_in_the_first_rows(command, tmp_path):
+    (tmp_path / "bad.fa").write_text(">a\nACGTACGTAC!GT\n")
+    status, output, messages = command("score", tmp_path / "bad.fa", "-k", 3)
+    assert (status, output) == (1, "")
+    assert "'!' is not in the dna alphabet" in messages
