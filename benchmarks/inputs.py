@@ -27,6 +27,11 @@ def _from_debian(package: str, member: str) -> Path:
     return unpacked / member
 
 
+def examples(package: str, pattern: str) -> list[Path]:
+    """Return some files of one of Debian's example packages."""
+    return sorted(_from_debian(package, "usr/share/doc").glob(pattern))
+
+
 def kmc() -> str:
     """Return the path of the k-mer counter KMC."""
     return shutil.which("kmc") or str(_from_debian("kmc", "usr/bin/kmc"))

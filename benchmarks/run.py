@@ -7,6 +7,7 @@ import argparse
 import time
 from importlib.metadata import version
 
+import edges
 import inputs
 import paper
 import scale
@@ -17,6 +18,7 @@ SECTIONS = {
     for section in (
         *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
         *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
+        *(edges.guesses, edges.large_columns),
     )
 }
 

@@ -2,6 +2,7 @@ import random as random_module
 
 import pytest
 from support import ECOLI
+from surfaces import SURFACES, through_command
 
 import aw_frames as aw
 from aw_frames.cli.main import main
@@ -83,3 +84,10 @@ def route(request, monkeypatch):
     if forced is not Route.DENSE:
         monkeypatch.setattr("aw_frames.engine.analysis.Analysis.letters_for_tally", float("inf"))
     return name
+
+
+@pytest.fixture(params=SURFACES)
+def surface(request, tmp_path, command):
+    if request.param == "command":
+        return lambda table, verb, **o: through_command(table, verb, tmp_path, command, **o)
+    return SURFACES[request.param]

@@ -24,7 +24,7 @@ class Word(NamedTuple):
     f_infix: int
 
 
-def letters_of(sequence, alphabet, mask_lowercase=False):
+def letters_of(sequence, alphabet, mask_lowercase=False, gaps=None):
     """Return a list of letters, with None for each break."""
     if sequence is None or alphabet in ("text", None):
         return list(sequence or ())
@@ -32,7 +32,7 @@ def letters_of(sequence, alphabet, mask_lowercase=False):
         return [letter if letter in alphabet else None for letter in sequence]
     letters = []
     for letter in sequence:
-        if letter in " \t\r\n-.":
+        if letter in " \t\r\n" or (letter in "-." and gaps != "break"):
             continue
         upper = letter.upper().replace("U", "T") if alphabet == "dna" else letter.upper()
         is_letter = upper in ("ACGT" if alphabet == "dna" else AMINO_ACIDS)
@@ -74,14 +74,43 @@ def candidates(counts, shortest, longest):
             yield from ((*prefix, last) for last in following.get(prefix[1:], ()))
 
 
-def analyse(verb, rows, *, k=None, rho=None, words=None, alphabet="dna", **options):
-    """Return the result for rows that are counted together, most extreme first."""
+def strands_of(rows, alphabet="dna", **options):
+    """Return the (letters, is_circular) pairs that are counted."""
     circular = options.get("circular", False)
     flags = circular if isinstance(circular, list) else [circular] * len(rows)
-    rows = [letters_of(row, alphabet, options.get("mask_lowercase")) for row in rows]
+    rows = [
+        letters_of(x, alphabet, options.get("mask_lowercase"), options.get("gaps")) for x in rows
+    ]
     strands = [(row, flag) for row, flag in zip(rows, flags, strict=True) if row]
     if options.get("strand") == "both":
         strands += [(reverse_complement(row), flag) for row, flag in strands]
+    return strands
+
+
+def family_z(word, rows, **options):
+    """Return the z of Cochran, Mantel and Haenszel, with a stratum for each infix."""
+    counts = count(strands_of(rows, **options), len(word))
+    lefts, rights, excess, variance = CODES[word[0]], CODES[word[-1]], 0, 0
+    for infix, i in counts.items():
+        fits = all(letter in CODES[code] for letter, code in zip(infix, word[1:], strict=False))
+        if len(infix) == len(word) - 2 and fits and i > 1:
+            p = sum(counts[(left, *infix)] for left in lefts)
+            s = sum(counts[(*infix, right)] for right in rights)
+            f = sum(counts[(left, *infix, right)] for left in lefts for right in rights)
+            if options.get("strand") == "both" and list(infix) == reverse_complement(infix):
+                paired = Fraction(sum(PARTNER[left] in rights for left in lefts), len(lefts))
+                excess += f - p * (s - paired) / (i - 1)
+            else:
+                excess += f - Fraction(p * s, i)
+            variance += Fraction(p * s * (i - p) * (i - s), i * i * (i - 1))
+    if options.get("strand") == "both" and list(word) == reverse_complement(word):
+        variance *= 2
+    return float(excess) / math.sqrt(variance) if variance else None
+
+
+def analyse(verb, rows, *, k=None, rho=None, words=None, alphabet="dna", **options):
+    """Return the result for rows that are counted together, most extreme first."""
+    strands = strands_of(rows, alphabet, **options)
     if not strands:
         return []
     shortest, longest = (k, k) if isinstance(k, int) else k or (3, 10**9)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import oracle
 import pyarrow as pa
 import pytest
@@ -109,3 +110,27 @@ def pairs(result, key="row"):
     if isinstance(result, pa.RecordBatchReader):
         result = result.read_all().to_pydict()
     return list(zip(result[key], result["word"], strict=True))
+
+
+_CHAINS = {}
+
+
+def chains_like(genome, order, count=1500, length=20_000):
+    """Return Markov chains with the words of both strands of a genome."""
+    if (order, count, length) not in _CHAINS:
+        bases = np.frombuffer(b"ACGT", np.uint8)
+        codes = np.searchsorted(bases, np.frombuffer(genome["sequence"][0].as_buffer(), np.uint8))
+        codes = np.concatenate((codes[:1_000_000], 3 - codes[1_000_000::-1]))
+        words = sum(codes[n : len(codes) - order + n] << 2 * (order - n) for n in range(order + 1))
+        following = np.bincount(words).reshape(-1, 4)
+        low, middle, high = np.cumsum(following / following.sum(axis=1, keepdims=True), 1).T[:3]
+        generator, chains = np.random.default_rng(order), np.empty((length, count), np.uint8)
+        state = generator.choice(words, count) >> 2
+        for letters in chains:
+            draw = generator.random(count)
+            letters[:] = (
+                (draw > low[state]).view(np.uint8) + (draw > middle[state]) + (draw > high[state])
+            )
+            state = (state * 4 + letters) & (4**order - 1)
+        _CHAINS[order, count, length] = [row.tobytes() for row in bases[chains.T]]
+    return _CHAINS[order, count, length]

@@ -19,6 +19,7 @@ from aw_frames.query.options import Query
 from aw_frames.results.safe_files import replacing
 from aw_frames.results.text_writers import write_table, write_tsv
 from aw_frames.results.writers import WRITERS
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import printable
 from aw_frames.sources.blocks import STDIN
 from aw_frames.sources.files import file_source
@@ -57,7 +58,7 @@ def main(arguments: list[str]) -> int:
         _say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         return 1
     except (UsageError, ValueError, TypeError, MemoryError, ImportError) as error:
-        _say(f"error: {error or 'out of memory; use a stronger rho or a small fixed k'}")
+        _say(f"error: {error or 'out of memory; use a small fixed k'}")
         return 2 if isinstance(error, UsageError) else 1
     return 0
 
@@ -85,7 +86,7 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
         picture = given.plot and outputs.enter_context(replacing(given.plot))
         reader = pa.RecordBatchReader.from_batches(*start(query, file_source(files, query)))
         if axes:
-            table = collect(reader.schema, reader)
+            table = collect(query, reader.schema, reader)
             getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
             figure = axes.get_figure(root=True)
             assert figure is not None
@@ -101,7 +102,7 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
     for output in filter(Path.is_file, outputs):
-        for path, _ in list_files(inputs)[0]:
+        for path, _ in list_files(inputs, Doubts(lambda _: None))[0]:
             status = os.fstat(sys.stdin.fileno()) if path == STDIN else path.stat()
             if os.path.samestat(status, output.stat()):
                 raise ValueError(f"{output} is also an input; write to another file")

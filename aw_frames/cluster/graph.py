@@ -9,6 +9,7 @@ import dask
 import dask.dataframe as dd
 import pandas as pd
 from dask.delayed import Delayed
+from dask.optimization import cull
 
 from aw_frames.cluster import tasks
 from aw_frames.query.columns import ROW
@@ -17,6 +18,8 @@ from aw_frames.sources.pandas import choose, key_names, select
 from aw_frames.sources.source import FASTA_ATTRIBUTE
 
 _FAN_IN = 4
+_PARTITIONS_SAMPLED = 12  # they are held until the alphabet is known
+_task = partial(dask.delayed, pure=True)  # so that equal queries have equal keys
 
 
 def analyse_on_workers(data: dd.DataFrame | dd.Series, query: Query) -> dd.DataFrame:
@@ -41,7 +44,16 @@ class _Graph:
         self.plan = tasks.Plan(query, self.columns)
         head = tasks.Head(self.selected, was_fasta)
         self.meta = self.plan.empty_result(empty, head)
-        self.coding = dask.delayed(self.plan.coding)(head)
+        self.parts = self.selected.to_delayed()
+        self.coding = _task(self.plan.coding)(self._samples(), head)
+
+    def _samples(self) -> list[Delayed]:
+        """Sample the first partitions, or all where none exists before the others do anyway."""
+        if self.plan.query.alphabet != "auto":
+            return []
+        needed = len(cull(dict(self.parts[0].dask), [self.parts[0].key])[0])
+        sampled = self.parts if needed >= len(self.parts) else self.parts[:_PARTITIONS_SAMPLED]
+        return [_task(self.plan.sampled)(part, number) for number, part in enumerate(sampled)]
 
     def result(self) -> dd.DataFrame:
         numbers_rows = self.columns.numbers_rows and ROW in self.columns.keys
@@ -49,29 +61,28 @@ class _Graph:
             return self._pooled()
         if self.plan.query.by and not numbers_rows:
             return self._grouped()
-        parts = self.selected.to_delayed()
-        per_row = dask.delayed(self.plan.per_row)
-        results = [per_row(part, self.coding, number) for number, part in enumerate(parts)]
+        per_row = _task(self.plan.per_row)
+        results = [per_row(part, self.coding, number) for number, part in enumerate(self.parts)]
         if numbers_rows:
             # Added afterwards, so that no partition is held until those before it are read.
-            firsts = accumulate(map(dask.delayed(len), parts[:-1]), dask.delayed(add), initial=0)
-            results = list(map(dask.delayed(self.plan.renumbered), results, firsts))
+            firsts = accumulate(map(_task(len), self.parts[:-1]), _task(add), initial=0)
+            results = list(map(_task(self.plan.renumbered), results, firsts))
         return self._frame(results, self.meta)
 
     def _pooled(self) -> dd.DataFrame:
-        count, merge = dask.delayed(self.plan.counted), dask.delayed(self.plan.merged)
-        parts = self.selected.to_delayed()
-        pools = [count(part, self.coding, number) for number, part in enumerate(parts)]
+        count, merge = _task(self.plan.counted), _task(self.plan.merged)
+        pools = [count(part, self.coding, number) for number, part in enumerate(self.parts)]
         while len(pools) > 1:
             starts = range(0, len(pools), _FAN_IN)
             pools = [merge(pools[start : start + _FAN_IN], self.coding) for start in starts]
-        result = dask.delayed(self.plan.of_pool)(pools[0], self.coding, self.selected._meta)
+        result = _task(self.plan.of_pool)(pools[0], self.coding, self.selected._meta)
         return self._frame([result], self.meta)
 
     def _grouped(self) -> dd.DataFrame:
-        ranked = self.selected.map_partitions(tasks.ranked)
+        numbered = [_task(tasks.ranked)(part, number) for number, part in enumerate(self.parts)]
+        ranked = self._frame(numbered, tasks.ranked(self.selected._meta, 0))
         parts = ranked.shuffle(key_names(self.columns), ignore_index=True).to_delayed()
-        results = [dask.delayed(self.plan.per_group)(part, self.coding) for part in parts]
+        results = [_task(self.plan.per_group)(part, self.coding) for part in parts]
         words = self._frame(results, tasks.with_ranks(self.meta, []))
         # Each group goes back to the partition of its first row.
         divisions = [number << tasks.RANK_BITS for number in range(len(parts) + 1)]

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.fasta.table import SCHEMA
 from aw_frames.sources.files import FILE
 from aw_frames.sources.folders import Paths, list_files
 from aw_frames.sources.record_tables import record_table
 from aw_frames.sources.source import FASTA_ATTRIBUTE
+from aw_frames.sources.twins import weigh_twins
 
 if TYPE_CHECKING:
     import dask.dataframe as dd
@@ -23,7 +25,9 @@ def fasta_frame(paths: Paths, files_per_partition: int) -> "dd.DataFrame":
         raise ImportError("this needs Dask; install aw_frames with its extra [dask]") from error
     if not isinstance(files_per_partition, int) or files_per_partition < 1:
         raise ValueError(f"files_per_partition must be 1 or more, not {files_per_partition!r}")
-    files = [path for path, _ in list_files(paths)[0]]
+    doubts = Doubts()
+    files = [path for path, _ in list_files(paths, doubts)[0]]
+    weigh_twins(files, doubts, may_be_pooled=True)
     starts = range(0, len(files), files_per_partition)
     groups = [files[start : start + files_per_partition] for start in starts]
     meta = pd.DataFrame(columns=[FILE, *SCHEMA.names], dtype=pd.StringDtype("pyarrow"))

@@ -1,8 +1,10 @@
 """The tasks that Dask workers run, on frames as ``sources.pandas.select`` returns them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, fields, replace
+from functools import reduce
 from typing import Any
 
 import dask
@@ -24,6 +26,8 @@ from aw_frames.query.options import Query
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import sizes_of
+from aw_frames.runtime.doubts import Doubts
+from aw_frames.runtime.messages import warn
 from aw_frames.sources.pandas import to_arrow
 from aw_frames.sources.source import Source
 
@@ -64,11 +68,15 @@ def _compute(task: Delayed) -> Any:
 
 
 @contextmanager
-def _in_partition(number: int) -> Iterator[None]:
+def _reported(partition: int | None = None) -> Iterator[Doubts]:
+    """Name the partition in errors and warnings, and send the warnings to the client."""
+    where, messages = "" if partition is None else f"partition {partition}, ", list[str]()
     try:
-        yield
+        yield Doubts(messages.append)
     except ValueError as error:
-        raise ValueError(f"partition {number}, {error}") from None
+        raise (ValueError(f"{where}{error}") if where else error) from None
+    for message in messages:
+        (warn if _worker() is None else sys.modules["distributed"].warn)(where + message)
 
 
 @dataclass(frozen=True)
@@ -78,11 +86,15 @@ class Plan:
     query: Query
     columns: Columns
 
-    def _source(self, selected: pd.DataFrame) -> Source:
-        return source_of(selected, self.query, self.columns)
+    def _source(self, selected: pd.DataFrame, doubts: Doubts | None = None) -> Source:
+        return replace(source_of(selected, self.query, self.columns), doubts=doubts or Doubts())
 
-    def _result(self, selected: pd.DataFrame, coding: Coding) -> tuple[Array | None, pd.DataFrame]:
-        rows, table = by_position(self.query, self._source(selected), coding, is_whole=False)
+    def _result(
+        self, selected: pd.DataFrame, coding: Coding, number: int | None = None
+    ) -> tuple[Array | None, pd.DataFrame]:
+        with _reported(number) as doubts:
+            source = self._source(selected, doubts)
+            rows, table = by_position(self.query, source, coding, is_whole=False)
         if selected["sequence"].dtype == object and table["word"].type != pa.large_string():
             raise TypeError(
                 f"Dask cannot tell what the object column {self.columns.sequence!r} holds; give "
@@ -93,33 +105,41 @@ class Plan:
     def empty_result(self, empty: pd.DataFrame, head: Head) -> pd.DataFrame:
         """Return the result's meta, and raise what can be raised without the data."""
         source = self._source(empty)
-        schema = schema_without_work(self.query, source, lambda: self.coding(head))
+        schema = schema_without_work(self.query, source, lambda: self.coding([], head))
         table = schema.remove_metadata().empty_table()
         if self.query.pool or not self.columns.keys:
             return with_keys(empty, self.columns, None, table)
         return with_keys(empty, self.columns, np.empty(0, np.int64), table.drop_columns(ROW))
 
-    def coding(self, head: Head) -> Coding:
-        """Choose one alphabet for all partitions, from as few as it takes."""
+    def __dask_tokenize__(self) -> object:
+        values = [getattr(self.query, field.name) for field in fields(self.query)]
+        return dask.base.normalize_token((self.query.verb.name, values[1:], astuple(self.columns)))
+
+    def sampled(self, selected: pd.DataFrame, number: int) -> Sample:
+        """Return the first letters of a partition."""
+        sample = sample_of(self.query, self._source(selected))
+        return replace(sample, place=f"partition {number}, {sample.place}")
+
+    def coding(self, samples: list[Sample], head: Head) -> Coding:
+        """Choose one alphabet for all partitions, reading more of them if these are too few."""
 
         def sample() -> Sample:
-            letters = Sample()
-            for part in head.frame.to_delayed():
-                letters = _compute(dask.delayed(self._sampled)(part, letters))
-                if letters.is_full:
-                    break
+            letters = reduce(Sample.followed_by, samples, Sample())
+            if not letters.is_full and len(samples) < head.frame.npartitions:
+                for number, part in list(enumerate(head.frame.to_delayed()))[len(samples) :]:
+                    if not letters.is_full:
+                        letters = letters.followed_by(
+                            _compute(dask.delayed(self.sampled)(part, number))
+                        )
             return letters
 
-        source = replace(self._source(head.frame._meta), is_fasta=head.was_fasta)
-        return choose_coding(self.query, source, sample)
-
-    def _sampled(self, selected: pd.DataFrame, before: Sample) -> Sample:
-        return sample_of(self.query, self._source(selected), before)
+        with _reported() as doubts:
+            source = replace(self._source(head.frame._meta, doubts), is_fasta=head.was_fasta)
+            return choose_coding(self.query, source, sample)
 
     def per_row(self, selected: pd.DataFrame, coding: Coding, number: int) -> pd.DataFrame:
         """Analyse a partition's rows."""
-        with _in_partition(number):
-            return self._result(selected, coding)[1]
+        return self._result(selected, coding, number)[1]
 
     @staticmethod
     def renumbered(result: pd.DataFrame, first_row: int) -> pd.DataFrame:
@@ -134,10 +154,9 @@ class Plan:
 
     def counted(self, selected: pd.DataFrame, coding: Coding, number: int) -> Pool:
         """Reduce a partition to a count table, where one answers the query."""
-        with _in_partition(number):
-            return self.merged([selected], coding)
+        return self.merged([selected], coding, number)
 
-    def merged(self, pools: list[Pool], coding: Coding) -> Pool:
+    def merged(self, pools: list[Pool], coding: Coding, number: int | None = None) -> Pool:
         """Add count tables, or join rows that one index has to cover."""
         tallies = [pool for pool in pools if isinstance(pool, Tally)]
         frames = [pool for pool in pools if isinstance(pool, pd.DataFrame)]
@@ -146,14 +165,15 @@ class Plan:
         total = Tally(tallies[0].shape) if tallies else None
         if frames:
             selected = pd.concat(frames, ignore_index=True)
-            prepared = prepare(self.query, self._source(selected), coding)
-            needed = prepared.analysis.letters_for_tally
-            if not (tallies or needed <= max(letters, _ALWAYS_TALLIED)):
-                _require_index(letters)
-                return selected
-            with prepared.analysis.workers:
-                counter = Pools(prepared.analysis, always_tally=True)
-                counter.read(prepared.rows)
+            with _reported(number) as doubts:
+                prepared = prepare(self.query, self._source(selected, doubts), coding)
+                needed = prepared.analysis.letters_for_tally
+                if not (tallies or needed <= max(letters, _ALWAYS_TALLIED)):
+                    _require_index(letters)
+                    return selected
+                with prepared.analysis.workers:
+                    counter = Pools(prepared.analysis, always_tally=True)
+                    counter.read(prepared.rows)
             total = counter.tallies.get(0) or prepared.analysis.new_tally(1)
         assert total is not None
         for tally in tallies:
@@ -168,7 +188,7 @@ class Plan:
         own = Tally(pool.shape)  # finishing changes a tally, and Dask may run this task again
         own.add_tally(pool)
         with analysis.workers:
-            table = collect(schema, analysis.of_tally(own, []))
+            table = collect(self.query, schema, analysis.of_tally(own, []))
         return with_keys(empty, self.columns, None, table)
 
 
@@ -182,9 +202,9 @@ def _require_index(letters: int) -> None:
     )
 
 
-def ranked(selected: pd.DataFrame, partition_info: Mapping[str, int] | None = None) -> pd.DataFrame:
+def ranked(selected: pd.DataFrame, partition: int) -> pd.DataFrame:
     """Note where each row stands, before a shuffle."""
-    first = (partition_info["number"] if partition_info else 0) << RANK_BITS
+    first = partition << RANK_BITS
     return selected.assign(**{RANK: first + np.arange(len(selected))})
 
 

@@ -220,3 +220,12 @@ def split_spans(spans: Array, parts: int) -> list[Array]:
         piece["stop"] = np.minimum(piece["stop"], stop)
         pieces.append(piece)
     return pieces
+
+
+def pieces_of(layout: Layout, letters: int) -> list[Layout]:
+    """Cut the layout of a single unit into some whose spans cover about so many letters each."""
+    pieces, unit = [], layout.units[0]
+    for spans in split_spans(layout.spans, 1 + (unit["stop"] - unit["start"]) // letters):
+        pieces.append(layout._replace(units=layout.units.copy(), spans=spans))
+        pieces[-1].units["stop_span"] = len(spans)
+    return pieces

@@ -28,6 +28,9 @@ HIT = np.dtype(
     ]
 )
 
+# A hit with a test of its own: z = excess / sqrt(variance), unless the variance is NaN.
+TESTED_HIT = np.dtype([*HIT.descr, ("excess", np.float64), ("variance", np.float64)])
+
 # Bounds are lowered by this share, so that rounding never loses a word at the threshold.
 _SLACK = 1 - 1e-6
 
@@ -90,14 +93,14 @@ def make_rule(kind: int, rho: float, shortest: int, longest: int) -> Rule:
     return Rule(kind, rho, shortest, longest, least_expected, max(gap, 1.0), max(gap, _SLACK / 2))
 
 
-def new_hits(capacity: int) -> Array:
+def new_hits(capacity: int, kind: np.dtype[np.void] = HIT) -> Array:
     """Allocate room for hits."""
     memory.require(
-        capacity * HIT.itemsize,
+        capacity * kind.itemsize,
         f"holding {capacity:,} words at once",
-        "use a stronger rho or a narrower k",
+        "use a narrower k",
     )
-    return np.empty(capacity, HIT)
+    return np.empty(capacity, kind)
 
 
 @helper

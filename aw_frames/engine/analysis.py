@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -14,22 +15,36 @@ from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
 from aw_frames.results.extras import EXTRAS
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.workers import Workers
 
 Batches = Iterator[pa.RecordBatch]
 
 
+class Setting(NamedTuple):
+    """What an analysis is made from."""
+
+    query: Query
+    coding: Coding
+    schema: pa.Schema
+    workers: Workers
+    doubts: Doubts
+
+
 class Analysis(ABC):
     """What all jobs of a query share. The engine hands it units, and it yields their batches."""
 
-    def __init__(self, query: Query, coding: Coding, schema: pa.Schema, workers: Workers) -> None:
-        _check_alphabet(query, coding)
-        self.query, self.coding, self.schema, self.workers = query, coding, schema, workers
-        self.encoder = Encoder(coding, query, workers)
+    def __init__(self, setting: Setting) -> None:
+        self.query, self.coding, self.schema, self.workers, self.doubts = setting
+        _check_alphabet(self.query, self.coding)
+        self.encoder = Encoder(self.coding, self.query, self.workers, self.doubts)
 
     @abstractmethod
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""
+
+    def require_room_for_frame(self) -> None:  # noqa: B027 - most sizes are not known ahead
+        """Refuse a result that is known to be too large to collect."""
 
     def explain_empty_result(self) -> None:  # noqa: B027 - most verbs have nothing to say
         """Warn if there is a known cause for a result without rows."""
@@ -66,6 +81,11 @@ def _check_alphabet(query: Query, coding: Coding) -> None:
                 f"{what} needs nucleotides, but the alphabet is {coding.name}, which has no "
                 "complement; drop it, or pass alphabet='dna'"
             )
+    if query.gaps == "break" and not coding.letters:
+        raise ValueError(
+            f"gaps has no meaning for {coding.name}, where every symbol is a letter; "
+            "drop it, or pass alphabet='dna' or 'protein'"
+        )
     if query.mask_lowercase and not coding.letters:
         raise ValueError(
             f"mask_lowercase has no meaning for {coding.name}, where case tells letters apart; "

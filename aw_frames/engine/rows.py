@@ -9,21 +9,21 @@ import pyarrow as pa
 
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import (
+from aw_frames.runtime.arrow_types import (
+    LONGEST_INLINE_VIEW,
     as_type,
-    from_numpy,
     is_list,
     is_text,
-    offsets_of,
-    one_value,
-    sizes_of,
+    is_view,
     views_of,
+    with_wide_indices,
     without_views,
 )
+from aw_frames.runtime.buffers import from_numpy, offsets_of, one_value, sizes_of
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
-from aw_frames.sources.source import Part, Place, plain_type, row_place, shifted
+from aw_frames.sources.bounds import checked
+from aw_frames.sources.source import Origin, Part, Place, plain_type, row_place, shifted
 
-_LONGEST_INLINE_VIEW = 12
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "circular"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "linear"), False),
@@ -39,6 +39,7 @@ class Rows:
     circular: Array
     place: Place
     unfinished: bool = False
+    origin: Origin | None = None
 
     def sizes(self) -> Array:
         """Return the bytes or tokens in each row."""
@@ -80,10 +81,11 @@ def job_ranges(sizes: Array, alone: Array | None = None) -> Iterator[tuple[int, 
 def cut(parts: Iterable[Part], columns: Columns, all_circular: bool) -> Iterator[Rows]:
     """Yield the rows of some parts, a job at a time."""
     first_row = 0
-    for batch, place, unfinished in parts:
+    for batch, place, unfinished, origin in parts:
+        checked(batch, place(0, -1) if place and len(batch) else row_place(first_row, -1))
         column = batch.column(columns.sequence)
         kind = sequence_type(column.type, columns.sequence)
-        if pa.types.is_dictionary(column.type):
+        if pa.types.is_dictionary(column.type) or pa.types.is_run_end_encoded(column.type):
             column = as_type(column, without_views(column.type))
         for start, stop in job_ranges(sizes_of(column)):
             piece = batch.slice(start, stop - start)
@@ -91,14 +93,20 @@ def cut(parts: Iterable[Part], columns: Columns, all_circular: bool) -> Iterator
             keys = [
                 from_numpy(np.arange(first_row + start, first_row + stop))
                 if key == ROW and columns.numbers_rows
-                else as_type(piece.column(key), without_views(piece.schema.field(key).type))
+                else _as_key(piece.column(key))
                 for key in columns.keys
             ]
             circular = np.full(stop - start, all_circular)
             if columns.circular is not None:
                 circular = _flags(piece.column(columns.circular), columns.circular, here)
-            yield Rows(_as_plain(column[start:stop], kind), keys, circular, here, unfinished)
+            yield Rows(
+                _as_plain(column[start:stop], kind), keys, circular, here, unfinished, origin
+            )
         first_row += 0 if unfinished else len(batch)
+
+
+def _as_key(column: pa.Array) -> pa.Array:
+    return as_type(column, with_wide_indices(without_views(column.type)))
 
 
 def _as_plain(column: pa.Array, kind: pa.DataType) -> pa.Array:
@@ -106,9 +114,9 @@ def _as_plain(column: pa.Array, kind: pa.DataType) -> pa.Array:
         return pa.nulls(len(column), kind)
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    if column.type in (pa.string_view(), pa.binary_view()) and len(column) == 1:
+    if is_view(column.type) and len(column) == 1:
         length, _, buffer, offset = views_of(column)[0].tolist()
-        if length > _LONGEST_INLINE_VIEW:  # a chromosome is not worth copying
+        if length > LONGEST_INLINE_VIEW:  # a chromosome is not worth copying
             return one_value(column.buffers()[2 + buffer][offset : offset + length], kind)
     if is_list(column.type):
         offsets = np.append(0, np.cumsum(column.value_lengths().fill_null(0).to_numpy()))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.analysis import Analysis, Batches, Setting
+from aw_frames.engine.evidence import Watch, first_letters, guessed_coding
 from aw_frames.engine.jobs import in_order
 from aw_frames.engine.long_rows import LongRow, assemble
 from aw_frames.engine.per_row import row_jobs
@@ -18,9 +19,11 @@ from aw_frames.letters.detection import Sample
 from aw_frames.query.codings import TEXT, TOKENS, Coding, coding_of
 from aw_frames.query.columns import ROW, Columns, choose_columns
 from aw_frames.query.options import Query
+from aw_frames.results.batches import too_large
 from aw_frames.results.schema import metadata, word_type
 from aw_frames.runtime import memory
-from aw_frames.runtime.buffers import bytes_of
+from aw_frames.runtime.arrow_types import with_wide_indices
+from aw_frames.runtime.buffers import size_of
 from aw_frames.runtime.progress import Progress
 from aw_frames.runtime.workers import Workers
 from aw_frames.sources.fasta.table import whole_records
@@ -45,15 +48,20 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
     """Raise what can be raised before the work, reading no more than the first letters."""
     source = replace(source, columns=_columns(query, source))
     rows, seen = _read(query, source), deque[Rows]()
-    coding = coding or choose_coding(query, source, lambda: _sample(rows, Sample(), seen.append))
+    coding = coding or choose_coding(query, source, lambda: first_letters(rows, seen.append))
     schema = _schema(query, source, coding)
     letters = None
     if source.in_memory is not None:
         letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size()
     workers = Workers(query.threads, Progress(show=query.progress, total=letters))
-    analysis: Analysis = query.verb.analysis()(query, coding, schema, workers)
+    analysis: Analysis = query.verb.analysis()(
+        Setting(query, coding, schema, workers, source.doubts)
+    )
     sampled = (seen.popleft() for _ in range(len(seen)))
-    return Prepared(schema, analysis, assemble(chain(sampled, rows), analysis.letters_for_tally))
+    whole = assemble(chain(sampled, rows), analysis.letters_for_tally)
+    if coding.is_biological:
+        whole = map(Watch(query, coding, source.doubts).checked, whole)
+    return Prepared(schema, analysis, whole)
 
 
 def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) -> Coding:
@@ -63,13 +71,14 @@ def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) ->
             raise ValueError("the letters of a list column are its tokens; drop alphabet=")
         return TOKENS
     if query.alphabet == "auto":
-        return sample().coding(from_fasta=source.was_fasta, words=query.words or ())
+        return guessed_coding(sample(), query, source)
     return coding_of(query.alphabet)
 
 
-def sample_of(query: Query, source: Source, before: Sample) -> Sample:
-    """Go on with a sample in the next source."""
-    return _sample(_read(query, source), replace(before), lambda _: None)
+def sample_of(query: Query, source: Source) -> Sample:
+    """Return the first letters of a source, if they are to decide its alphabet."""
+    decide = query.alphabet == "auto" and not pa.types.is_large_list(_sequence_type(query, source))
+    return first_letters(_read(query, source)) if decide else Sample()
 
 
 def schema_without_work(
@@ -100,6 +109,8 @@ def _schema(query: Query, source: Source, coding: Coding) -> pa.Schema:
     keys = [
         position if key == ROW and columns.numbers_rows else stored(key) for key in columns.keys
     ]
+    if query.by and not (source.in_memory and len(source.in_memory.to_batches()) <= 1):
+        keys = [key.with_type(with_wide_indices(key.type)) for key in keys]  # groups join batches
     word = word_type(stored(columns.sequence).type, _sequence_type(query, source), coding)
     return pa.schema([*keys, *query.verb.columns(query, word)], metadata(query, coding))
 
@@ -110,15 +121,6 @@ def _read(query: Query, source: Source) -> Iterator[Rows]:
     if source.is_fasta and (columns.sequence != "sequence" or "sequence" in columns.keys):
         parts = whole_records(source.read(source.schema.names))
     yield from cut(parts, columns, query.circular is True)
-
-
-def _sample(rows: Iterator[Rows], sample: Sample, keep: Callable[[Rows], None]) -> Sample:
-    for some in rows:
-        keep(some)
-        sample.extend(bytes_of(some.sequences)[0].data)
-        if sample.is_full:
-            break
-    return sample
 
 
 def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
@@ -138,16 +140,11 @@ def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
         analysis.explain_empty_result()
 
 
-def collect(schema: pa.Schema, batches: Batches) -> pa.Table:
+def collect(query: Query, schema: pa.Schema, batches: Batches) -> pa.Table:
     """Gather a result, leaving room to convert it to a frame."""
     gathered, rows, size = [], 0, 0
     for batch in batches:
         gathered.append(batch)
-        rows, size = rows + len(batch), size + batch.nbytes
-        memory.require(
-            2 * size,
-            f"a frame of at least {rows:,} words",
-            "use a stronger rho or a narrower k, or stream the result with "
-            "aw.write_parquet(aw.avoided(..., sort=False), path)",
-        )
+        rows, size = rows + len(batch), size + size_of(batch)
+        memory.require(2 * size, f"a frame of at least {rows:,} words", too_large(query))
     return pa.Table.from_batches(gathered, schema)

@@ -7,21 +7,20 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.core import scoring
-from aw_frames.core.dense.tally import Tally
+from aw_frames.core.dense.tally import Tally, require_table
 from aw_frames.core.layout import Sequences
 from aw_frames.core.patterns.named_search import NamedSearch
 from aw_frames.core.planner import Search, letters_for_table
-from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.analysis import Analysis, Batches, Setting
 from aw_frames.letters.encoder import code_type
 from aw_frames.letters.named_words import Names
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
-from aw_frames.query.codings import Coding
-from aw_frames.query.options import Query
-from aw_frames.results.batches import BatchBuilder, Legend
+from aw_frames.results.batches import BYTES_TO_SORT_A_HIT, BatchBuilder, Legend, too_large
+from aw_frames.results.extras import EXTRAS
+from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.messages import warn
-from aw_frames.runtime.workers import Workers
 
 _KINDS = {
     "avoided": scoring.AVOIDED,
@@ -34,8 +33,9 @@ _KINDS = {
 class WordScores(Analysis):
     """Turns encoded units, or a count table, into scored words."""
 
-    def __init__(self, query: Query, coding: Coding, schema: pa.Schema, workers: Workers) -> None:
-        super().__init__(query, coding, schema, workers)
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        query, coding, schema = self.query, self.coding, self.schema
         self._largest_unit = 0
         self._names = Names(query, coding, schema.field("word").type) if query.words else None
         lengths = (SHORTEST_WORD, self._names.longest) if self._names else query.lengths
@@ -44,6 +44,9 @@ class WordScores(Analysis):
         self._lists_all_words = query.verb.name == "score" and not query.words
         if coding.letters:
             self._check_listable(len(coding.letters))
+            if self._lists_all_words and query.sort:
+                require_table(self._fixed_search.shape(len(coding.letters)), 0)
+                self._require_room(BYTES_TO_SORT_A_HIT, "a sorted list")
 
     @property
     def table_depth(self) -> int:
@@ -78,6 +81,16 @@ class WordScores(Analysis):
             legend = self._legend(keys, vocabulary, sigmas)
             yield from self._search(units, self._new_search(vocabulary), legend)
 
+    def require_room_for_frame(self) -> None:
+        """Refuse a list of all words that cannot fit twice: as batches, and as a frame."""
+        if self._lists_all_words:
+            self._require_room(2 * (self.rule.longest + 8 * (len(self.schema) - 1)), "a frame")
+
+    def _require_room(self, bytes_per_word: int, what: str) -> None:
+        lengths = range(self.rule.shortest, self.rule.longest + 1)
+        words = sum(len(self.coding.letters) ** length for length in lengths)
+        memory.require(words * bytes_per_word, f"{what} of {words:,} words", too_large(self.query))
+
     def explain_empty_result(self) -> None:
         """Warn if no unit was long enough for any word."""
         query, rule, largest = self.query, self.rule, self._largest_unit
@@ -111,11 +124,20 @@ class WordScores(Analysis):
         return self._new_search(self.encoder.vocabulary)
 
     def _new_search(self, vocabulary: Vocabulary) -> Search | NamedSearch:
-        both, names = self.query.strand == "both", self._names
-        if names:
-            patterns = names.patterns(vocabulary)
-            return NamedSearch(self.rule, patterns, names.encoded.codes, both, self.workers)
-        return Search(self.rule, self.coding.complement() if both else None, self.workers)
+        complement = self.coding.complement() if self.query.strand == "both" else None
+        if not self._names:
+            return Search(self.rule, complement, self.workers)
+        patterns = self._names.patterns(vocabulary)
+        is_tested = any(EXTRAS[name].is_test for name in self.query.extra)
+        return NamedSearch(
+            self.rule,
+            patterns,
+            len(vocabulary.symbols),
+            self._names.encoded.codes,
+            np.empty(0, np.int64) if complement is None else complement,
+            is_tested and bool(patterns.are_families.any()),
+            self.workers,
+        )
 
     def _legend(self, keys: list[pa.Array], vocabulary: Vocabulary, sigmas: Array | None) -> Legend:
         return Legend(keys, self._names.encoded.vocabulary if self._names else vocabulary, sigmas)

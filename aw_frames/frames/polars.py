@@ -7,6 +7,7 @@ import pyarrow as pa
 from aw_frames.frames.positions import by_position, positional_source
 from aw_frames.query.columns import ROW, choose_columns
 from aw_frames.query.options import Query
+from aw_frames.runtime.arrow_types import without_views
 from aw_frames.sources.polars import as_frame, polars_source
 
 
@@ -36,4 +37,8 @@ def from_arrow(table: pa.Table | pa.RecordBatch) -> pl.DataFrame:
 
 def polars_schema(schema: pa.Schema) -> pl.Schema:
     """Return the types that ``from_arrow`` gives."""
-    return from_arrow(schema.empty_table()).schema
+    return from_arrow(pa.Table.from_batches([], _without_views(schema))).schema
+
+
+def _without_views(schema: pa.Schema) -> pa.Schema:
+    return pa.schema([field.with_type(without_views(field.type)) for field in schema])

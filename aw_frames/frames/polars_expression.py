@@ -7,11 +7,14 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from aw_frames.engine.run import choose_coding, sample_of
 from aw_frames.frames.polars import from_arrow, polars_schema
 from aw_frames.frames.positions import by_position, positional_source
+from aw_frames.letters.detection import Sample
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import from_numpy
+from aw_frames.sources.source import Source
 
 
 def analyse_column(column: pl.Expr, query: Query) -> pl.Expr:
@@ -27,7 +30,31 @@ def analyse_column(column: pl.Expr, query: Query) -> pl.Expr:
     is_single = not column.meta.has_multiple_outputs()  # or else each has a type of its own
     kind = pl.struct_with_fields(fields).wrap_in_list() if is_single else None
     # Not elementwise, since alphabet="auto" decides once for the whole column.
-    return column.map_batches(partial(_lists_of_words, query), kind)
+    return _with_sample(column, query, is_single).map_batches(partial(_lists_of_words, query), kind)
+
+
+def _with_sample(column: pl.Expr, query: Query, is_single: bool) -> pl.Expr:
+    """Give each row the column's first letters: under ``over``, only such a step sees all rows."""
+
+    def paired(rows: pl.Series) -> pl.Series:
+        stored = b""
+        if rows.dtype.base_type() in (pl.String, pl.Binary, pl.Categorical, pl.Enum):
+            sample = sample_of(query, _source(rows))
+            stored = sample.letters + b" " * min(sample.spaces, len(sample.letters))
+        samples = pl.repeat(stored, len(rows), dtype=pl.Binary, eager=True)
+        return pl.DataFrame({"rows": rows, "sample": samples}).to_struct(rows.name)
+
+    pair = (
+        pl.struct_with_fields({"rows": pl.dtype_of(column), "sample": pl.Binary})
+        if is_single
+        else None
+    )
+    return column.map_batches(paired, pair, is_elementwise=True)
+
+
+def _source(column: pl.Series) -> Source:
+    columns = Columns(column.name, (ROW,), None, numbers_rows=True)
+    return positional_source(columns, pa.chunked_array(column))
 
 
 def _no_words(query: Query, column: pl.Series) -> pl.Series:
@@ -41,10 +68,13 @@ def _no_words(query: Query, column: pl.Series) -> pl.Series:
     return pl.Series([None] * len(column), dtype=kind)
 
 
-def _lists_of_words(query: Query, column: pl.Series) -> pl.Series:
-    columns = Columns(column.name, (ROW,), None, numbers_rows=True)
-    source = positional_source(columns, pa.chunked_array(column))
-    rows, table = by_position(query, source)
+def _lists_of_words(query: Query, pairs: pl.Series) -> pl.Series:
+    column = pairs.struct.field("rows").alias(pairs.name)
+    source, stored = _source(column), pairs.struct.field("sample")[0] if len(pairs) else b""
+    # A streaming engine may have shown the step before fewer rows than this one sees.
+    shared = Sample(stored.rstrip(b" "), stored.count(b" "), f"the column {pairs.name!r}")
+    sample = max(shared, sample_of(query, source), key=lambda sample: len(sample.letters))
+    rows, table = by_position(query, source, choose_coding(query, source, lambda: sample))
     assert rows is not None
     words = from_arrow(table).cast({"word": _no_words(query, column.clear()).dtype})
     offsets = from_numpy(np.searchsorted(rows, np.arange(len(column) + 1)))

@@ -47,7 +47,7 @@ def _never_silent(query: Query, source: Source) -> Iterator[pa.Table | pa.Record
         while True:
             coming = reader.submit(next, batches, None)
             while not wait([coming], _LONGEST_SILENCE_SECONDS).done:
-                yield prepared.schema.empty_table()
+                yield pa.Table.from_batches([], prepared.schema)
             if (batch := coming.result()) is None:
                 return
             yield batch

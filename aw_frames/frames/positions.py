@@ -40,7 +40,8 @@ def by_position(
 ) -> tuple[Array | None, pa.Table]:
     """Return the position for each result row, if there are keys, and the other columns."""
     prepared = prepare(query, source, coding)
-    table = collect(prepared.schema, batches_of(prepared, is_whole=is_whole))
+    prepared.analysis.require_room_for_frame()
+    table = collect(query, prepared.schema, batches_of(prepared, is_whole=is_whole))
     if ROW not in table.schema.names:
         return None, table
     return table[ROW].to_numpy(), table.drop_columns(ROW)

@@ -9,14 +9,16 @@ import pyarrow as pa
 from aw_frames.core.layout import Sequences
 from aw_frames.letters.byte_codes import encode_bytes
 from aw_frames.letters.vocabulary import Vocabulary
-from aw_frames.query.codings import DROPPED, Coding
-from aw_frames.query.options import Query
+from aw_frames.query.codings import DROPPED, INVISIBLE, INVISIBLE_BYTES, Coding
+from aw_frames.query.options import Query, Unstated
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import bytes_of, offsets_of
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.workers import Workers
 from aw_frames.sources.source import Place
 
+DOTS = "dots"  # the doubt whether they are an alignment's gaps
 _BYTES_PER_DECODED_SYMBOL = 24
 _BYTES_PER_THREAD = 1 << 22
 
@@ -46,11 +48,13 @@ class Encoded:
 class Encoder:
     """Encodes the rows of one column."""
 
-    def __init__(self, coding: Coding, query: Query, workers: Workers) -> None:
-        self.coding, self._query, self._workers = coding, query, workers
+    def __init__(self, coding: Coding, query: Query, workers: Workers, doubts: Doubts) -> None:
+        self.coding, self._query, self._workers, self._doubts = coding, query, workers, doubts
         self.vocabulary = _vocabulary_of(_code_points(coding.letters))
         if coding.is_bytewise:
-            self._table = coding.byte_table(mask_lowercase=query.mask_lowercase)
+            self._table = coding.byte_table(mask_lowercase=query.mask_lowercase, gaps=query.gaps)
+        if not isinstance(query.gaps, Unstated):
+            doubts.settle(DOTS)
 
     def encode(self, sequences: pa.Array, place: Place) -> Encoded:
         """Encode rows, or raise an error that says where a character is outside the alphabet."""
@@ -65,17 +69,19 @@ class Encoder:
             row = int(np.searchsorted(offsets, position, side="right")) - 1
             return place(row, position - int(offsets[row]))
 
-        codes = self.encode_piece(raw, place_of_byte)
+        codes = self.encode_piece(raw, place_of_byte, offsets)
         if len(codes) == len(raw):
             return Encoded(codes, offsets, self.vocabulary)
+        if not _is_ascii(raw):  # an invisible character is one position, like a space
+            return self.encode(_with_plain_spaces(sequences), place)
         if len(sequences) == 1 and not self._query.window:
             return Encoded(codes, np.array([0, len(codes)]), self.vocabulary)
         return Encoded(
             codes, offsets, self.vocabulary, np.flatnonzero((self._table == DROPPED)[raw])
         )
 
-    def encode_piece(self, raw: Array, place: Place) -> Array:
-        """Encode any stretch of one row, for a bytewise coding."""
+    def encode_piece(self, raw: Array, place: Place, offsets: Array | None = None) -> Array:
+        """Encode any stretch of one row, or rows with these offsets, for a bytewise coding."""
         memory.require(len(raw), f"a sequence of {len(raw):,} letters", "use a small fixed k")
         codes = np.empty(len(raw), np.uint8)
         starts, written = range(0, len(raw), _BYTES_PER_THREAD), 0
@@ -86,12 +92,27 @@ class Encoder:
 
         spread = self._workers.map if len(starts) > 1 else map
         for start, count in zip(starts, spread(encode_from, starts), strict=True):
+            if count < 0 and INVISIBLE_BYTES.match(raw.data, start + ~count):
+                blanked = INVISIBLE_BYTES.sub(lambda found: b" " * len(found[0]), raw.data)
+                return self.encode_piece(np.frombuffer(blanked, np.uint8), place, offsets)
             if count < 0:
                 self._refuse(raw, start + ~count, place)
             if written < start:  # characters were dropped
                 codes[written : written + count] = codes[start : start + count]
             written += count
+        if written < len(raw) and self._doubts.is_open(DOTS):
+            self._weigh_dots(raw, place, np.array([0, len(raw)]) if offsets is None else offsets)
         return codes[:written]
+
+    def _weigh_dots(self, raw: Array, place: Place, offsets: Array) -> None:
+        """Warn of a dot inside a row, unless a dash shows that the rows are aligned."""
+        dots = np.flatnonzero(raw == ord("."))
+        inside = dots[~np.isin(dots, offsets) & ~np.isin(dots + 1, offsets)]
+        if len(inside) and not (raw == ord("-")).any():
+            assumed = "'.' was read as an alignment's gap, which joins the letters around it"
+            meaning = "base that was not called" if self.coding.is_nucleotide else "stop codon"
+            remedy = f"pass gaps='break' if it is a {meaning}, or else gaps='drop'"
+            self._doubts.note(DOTS, place(0, int(inside[0])), assumed, remedy)
 
     def _refuse(self, raw: Array, position: int, place: Place) -> NoReturn:
         character = raw[position : position + 4].tobytes().decode(errors="replace")[0]
@@ -116,6 +137,13 @@ class Encoder:
 def code_type(sigma: int) -> type:
     """Return the type that holds the letters and the break."""
     return np.uint8 if sigma < 256 else np.int32
+
+
+def _with_plain_spaces(sequences: pa.Array) -> pa.Array:
+    import pyarrow.compute as pc
+
+    text = pc.replace_substring_regex(sequences.cast(pa.large_string()), f"[{INVISIBLE}]", " ")
+    return text.cast(sequences.type)
 
 
 def _is_ascii(raw: Array) -> bool:

@@ -1,11 +1,11 @@
 """The words named in ``score``: checked, normalised and turned into patterns of codes."""
 
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
-from aw_frames.core.patterns.named_search import Patterns
+from aw_frames.core.patterns.patterns import NO_LETTER, Patterns, class_of
 from aw_frames.letters.encoder import encode_symbols
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
@@ -17,7 +17,7 @@ class Names:
     """The distinct named words, encoded over their own symbols so that hits can spell them."""
 
     def __init__(self, query: Query, coding: Coding, word_type: pa.DataType) -> None:
-        self._coding, self._both = coding, query.strand == "both"
+        self._coding, self._allowed = coding, set(IUPAC if coding.is_nucleotide else coding.letters)
         is_tokens = coding.name == "tokens"
         kind = pa.large_list(word_type.value_type) if is_tokens else word_type
         words = list(dict.fromkeys(self._normalised(word, kind) for word in query.words or ()))
@@ -47,32 +47,22 @@ class Names:
             word = word.upper()
         if coding.is_nucleotide:
             word = word.replace("U", "T").replace("T", coding.letters[-1])
-        allowed = IUPAC if coding.is_nucleotide else coding.letters
-        for letter in word if allowed else ():
-            if letter not in allowed:
-                raise ValueError(
-                    f"the word {word!r} has {letter!r}, which is not in the {coding.name} "
-                    "alphabet; correct it, or choose another with alphabet="
-                )
+        if self._allowed and not self._allowed.issuperset(word):
+            letter = next(letter for letter in word if letter not in self._allowed)
+            raise ValueError(
+                f"the word {word!r} has {letter!r}, which is not in the {coding.name} "
+                "alphabet; correct it, or choose another with alphabet="
+            )
         if len(word) < SHORTEST_WORD:
             raise ValueError(f"the word {word!r} is too short; words have 3 letters or more")
         return word
 
     def patterns(self, vocabulary: Vocabulary) -> Patterns:
         """Express the words in the codes of a text."""
-        sigma, own = len(vocabulary.symbols), self.encoded.vocabulary.values()
         if self._coding.is_nucleotide:
             letters = self.encoded.vocabulary.symbols.tobytes().decode()
-            allowed = [tuple(map("ACGT".index, IUPAC[letter])) for letter in letters]
+            classes = [class_of(list(map("ACGT".index, IUPAC[letter]))) for letter in letters]
         else:
             codes = {value: code for code, value in enumerate(vocabulary.values())}
-            allowed = [(codes[value],) if value in codes else () for value in own]
-        places = [allowed[code] for code in self.encoded.codes.tolist()]
-        patterns = [tuple(places[a:b]) for a, b in pairwise(self.encoded.offsets.tolist())]
-        if self._both:
-            partner = self._coding.complement().tolist()
-            patterns += [
-                tuple(tuple(partner[code] for code in place) for place in reversed(pattern))
-                for pattern in patterns
-            ]
-        return Patterns(patterns, sigma)
+            classes = [codes.get(value, NO_LETTER) for value in self.encoded.vocabulary.values()]
+        return Patterns(np.array(classes, np.int64)[self.encoded.codes], self.encoded.offsets)

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import as_type, from_bytes, from_numpy
+from aw_frames.runtime.arrow_types import as_type
+from aw_frames.runtime.buffers import from_bytes, from_numpy
 
 
 @dataclass(frozen=True)

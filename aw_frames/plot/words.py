@@ -15,7 +15,8 @@ from aw_frames.query.columns import WINDOW_COLUMNS
 from aw_frames.results.schema import METADATA_KEY
 from aw_frames.results.writers import as_reader
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import from_numpy, is_list, without_views
+from aw_frames.runtime.arrow_types import is_list, without_views
+from aw_frames.runtime.buffers import from_numpy
 from aw_frames.runtime.messages import listed, printable
 
 _LONGEST_LABEL = 32

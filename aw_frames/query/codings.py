@@ -1,5 +1,6 @@
 """Codings: which characters are letters, which break words and which are dropped."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,9 @@ from aw_frames.runtime.arrays import Array
 DROPPED, INVALID = -1, -2
 WHITESPACE = " \t\n\r\v\f"
 GAPS = "-."
+# Spaces and marks without a shape, which come along when text is pasted.
+INVISIBLE = "\xa0\xad\u202f\u205f\u2060\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x2010)))
+INVISIBLE_BYTES = re.compile("|".join(INVISIBLE).encode())
 IUPAC = {
     "A": "A",
     "C": "C",
@@ -46,6 +50,11 @@ class Coding:
         return self.name in ("dna", "rna")
 
     @property
+    def is_biological(self) -> bool:
+        """Whether this is the alphabet dna, rna or protein."""
+        return bool(self.breaks)
+
+    @property
     def is_bytewise(self) -> bool:
         """Whether any piece of a sequence can be encoded by itself, byte by byte."""
         return bool(self.letters) and self.letters.isascii()
@@ -63,7 +72,7 @@ class Coding:
         """Return the code of each code's complement."""
         return np.array([self.letters.index(self.partners[x]) for x in self.letters], np.int64)
 
-    def byte_table(self, *, mask_lowercase: bool) -> Array:
+    def byte_table(self, *, mask_lowercase: bool, gaps: str) -> Array:
         """Return the code of each byte: a letter, a break, DROPPED or INVALID."""
         sigma, custom = len(self.letters), self.name == "custom"
         meanings = {letter: code for code, letter in enumerate(self.letters)}
@@ -72,7 +81,8 @@ class Coding:
         if not custom:
             meanings |= dict.fromkeys(self.breaks, sigma)
             meanings |= {letter.lower(): code for letter, code in meanings.items()}
-            meanings |= dict.fromkeys(WHITESPACE + GAPS, DROPPED)
+            meanings |= dict.fromkeys(WHITESPACE, DROPPED)
+            meanings |= dict.fromkeys(GAPS, sigma if gaps == "break" else DROPPED)
         table = np.full(256, sigma if custom else INVALID, np.int16)
         for character, code in meanings.items():
             table[ord(character)] = sigma if mask_lowercase and character.islower() else code

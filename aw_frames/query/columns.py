@@ -76,6 +76,11 @@ def choose_columns(query: Query, header: Header) -> Columns:
     return Columns(sequence, keys, circular, numbers_rows)
 
 
+def sequence_names(query: Query | None) -> tuple[str, ...]:
+    """Return what a file's header may call the sequence column, in lower case."""
+    return SEQUENCE_NAMES if query is None or query.column is None else (f"{query.column}".lower(),)
+
+
 def _named(names: Sequence[Hashable], wanted: str) -> list[Hashable]:
     """Return the names that are ``wanted`` exactly, or else in another case."""
     alike: list[Hashable] = [

@@ -29,12 +29,17 @@ class Options(TypedDict, total=False):
     strand: str
     circular: bool | Hashable
     mask_lowercase: bool
+    gaps: str
     window: int | None
     step: int | None
     extra: str | Sequence[str]
     sort: bool
     threads: int | None
     progress: bool | None
+
+
+class Unstated(str):
+    """A default that was not asked for, and so settles no doubt."""
 
 
 def _option(default: Any, check: Callable[[str, object], object], meaning: str) -> Any:
@@ -78,6 +83,11 @@ class Query:
         "Let words wrap around the end: in every sequence, or where this boolean column is true.",
     )
     mask_lowercase: bool = _option(False, checks.flag, "Let lower-case letters break words.")
+    gaps: str = _option(
+        Unstated("drop"),
+        checks.one_of("drop", "break"),
+        "drop to join the letters around - and ., or break to end words there.",
+    )
     window: int | None = _option(
         None,
         checks.count,

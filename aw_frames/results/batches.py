@@ -17,13 +17,22 @@ from aw_frames.results.extras import EXTRAS
 from aw_frames.results.scored_words import ScoredWords
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import as_type, from_numpy, repeated, sizes_of
+from aw_frames.runtime.arrow_types import as_type
+from aw_frames.runtime.buffers import from_numpy, repeated, sizes_of
 
 ROWS_PER_BATCH = 1 << 16
 BYTES_PER_BATCH = 1 << 23
 _BYTES_PER_COLUMN = 8
-_BYTES_TO_SORT_A_HIT = scoring.HIT.itemsize + 48
-_REMEDY = "use a stronger rho or a narrower k, or stream it with sort=False and aw.write_parquet"
+BYTES_TO_SORT_A_HIT = scoring.HIT.itemsize + 48
+
+
+def too_large(query: Query) -> str:
+    """Return the remedies that a verb has for a result that does not fit."""
+    fewer = ["a stronger rho"] * (query.rho is not None)
+    fewer += ["fewer words"] if query.words else ["a narrower or smaller k"]
+    return (
+        f"use {' or '.join(fewer)}, or stream aw.{query.verb}(..., sort=False) to aw.write_parquet"
+    )
 
 
 @dataclass(frozen=True)
@@ -64,10 +73,12 @@ class BatchBuilder:
             kept.append(hits.view(np.uint8).copy() if kept else hits.view(np.uint8))
             count += len(hits)
             size += self._size(int(hits["length"].sum()), hits["unit"], legend)
-            needed = max(size, count * _BYTES_TO_SORT_A_HIT)
-            memory.require(needed, f"a sorted result of at least {count:,} words", _REMEDY)
+            needed = max(size, count * BYTES_TO_SORT_A_HIT)
+            memory.require(
+                needed, f"a sorted result of at least {count:,} words", too_large(self.query)
+            )
         if count:
-            hits = (kept[0] if len(kept) == 1 else np.concatenate(kept)).view(scoring.HIT)
+            hits = (kept[0] if len(kept) == 1 else np.concatenate(kept)).view(hits.dtype)
             del kept
             order = scoring.most_extreme_first(hits)
             for start in range(0, count, ROWS_PER_BATCH):

@@ -18,6 +18,7 @@ class Extra(NamedTuple):
     type: pa.DataType
     values: Callable[["ScoredWords"], Array]
     needs_nucleotides: bool = False
+    is_test: bool = False
 
 
 def _of_hits(field: str) -> Extra:
@@ -38,7 +39,7 @@ EXTRAS = {
     **{name: _of_hits(name) for name in ("f_prefix", "f_suffix", "f_infix")},
     "ratio": Extra(pa.float64(), _ratio),
     "palindrome": Extra(pa.bool_(), lambda words: words.palindrome, needs_nucleotides=True),
-    "z": Extra(pa.float64(), lambda words: words.z),
-    "log10_p": Extra(pa.float64(), lambda words: words.log10_p),
-    "p_adj": Extra(pa.float64(), _p_adj),
+    "z": Extra(pa.float64(), lambda words: words.z, is_test=True),
+    "log10_p": Extra(pa.float64(), lambda words: words.log10_p, is_test=True),
+    "p_adj": Extra(pa.float64(), _p_adj, is_test=True),
 }

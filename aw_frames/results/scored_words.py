@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from aw_frames.core.scoring import TESTED_HIT
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
 from aw_frames.results import significance, spelling
@@ -53,4 +54,8 @@ class ScoredWords:
     @cached_property
     def log10_p(self) -> Array:
         """The tail that the verb asks for."""
-        return significance.log10_tails(self.hits, self.kind, self._doubled)
+        tails = significance.log10_tails(self.hits, self.kind, self._doubled)
+        if self.hits.dtype == TESTED_HIT:
+            is_family = ~np.isnan(self.hits["variance"])
+            tails[is_family] = significance.log10_normal_tails(self.z[is_family], self.kind)
+        return tails

@@ -1,23 +1,63 @@
-"""z-scores and hypergeometric tails, from the four counts of a word."""
+"""z-scores, and hypergeometric and normal tails."""
 
 import math
 
 import numpy as np
 
-from aw_frames.core.scoring import EVERY, OVERABUNDANT
+from aw_frames.core.scoring import EVERY, OVERABUNDANT, TESTED_HIT
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import helper, kernel
 
 _NEGLIGIBLE = 1e-17
+_FAR = 35.0
 
 
 def z_scores(hits: Array, expected: Array, doubled: Array) -> Array:
     """Return z, or NaN where the variance is 0. ``doubled`` marks counts made of equal pairs."""
-    f_infix = hits["f_infix"].astype(np.float64)
+    f_infix, excess = hits["f_infix"].astype(np.float64), hits["f"] - expected
     with np.errstate(divide="ignore", invalid="ignore"):
         variance = expected * (f_infix - hits["f_prefix"]) * (f_infix - hits["f_suffix"])
         variance *= (1 + doubled) / f_infix**2
-        return np.where(variance > 0, (hits["f"] - expected) / np.sqrt(variance), np.nan)
+        if hits.dtype == TESTED_HIT:
+            is_own = ~np.isnan(hits["variance"])
+            excess = np.where(is_own, hits["excess"], excess)
+            variance = np.where(is_own, hits["variance"] * (1 + doubled), variance)
+        return np.where(variance > 0, excess / np.sqrt(variance), np.nan)
+
+
+def log10_normal_tails(z: Array, kind: int) -> Array:
+    """Return log10 of the tail that the kind of search asks for; 0 where there is no z."""
+    tails = np.empty(len(z))
+    _fill_normal_tails(z, kind, tails)
+    return tails
+
+
+@helper
+def _log_normal_tail(z: float) -> float:
+    """Return log P(Z >= z), by an asymptotic series where the probability would underflow."""
+    if z < _FAR:
+        return math.log(math.erfc(z / math.sqrt(2.0)) / 2)
+    series = 1 - (1 - (3 - 15 / z**2) / z**2) / z**2
+    return -z * z / 2 + math.log(series / (z * math.sqrt(2 * math.pi)))
+
+
+@helper
+def _log10_of_tail(lower: float, upper: float, kind: int) -> float:
+    tail = (
+        min(lower, upper) + math.log(2.0)
+        if kind == EVERY
+        else upper
+        if kind == OVERABUNDANT
+        else lower
+    )
+    return min(tail, 0.0) / math.log(10.0)
+
+
+@kernel
+def _fill_normal_tails(z: Array, kind: int, tails: Array) -> None:
+    for row in range(len(z)):
+        tail = _log10_of_tail(_log_normal_tail(-z[row]), _log_normal_tail(z[row]), kind)
+        tails[row] = 0.0 if math.isnan(z[row]) else tail
 
 
 def log10_tails(hits: Array, kind: int, doubled: Array) -> Array:
@@ -70,5 +110,4 @@ def _fill_tails(hits: Array, kind: int, doubled: Array, tails: Array) -> None:
             lower = _log_lower_tail(f, marked, drawn, total)
         if kind in (OVERABUNDANT, EVERY):
             upper = _log_lower_tail(drawn - f, total - marked, drawn, total)
-        tail = min(lower, upper) + (math.log(2.0) if kind == EVERY else 0.0)
-        tails[row] = min(tail, 0.0) / math.log(10.0)
+        tails[row] = _log10_of_tail(lower, upper, kind)

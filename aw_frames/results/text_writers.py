@@ -7,7 +7,8 @@ from typing import BinaryIO, TextIO
 
 import pyarrow as pa
 
-from aw_frames.runtime.buffers import bytes_of, from_strings, is_text, without_views
+from aw_frames.runtime.arrow_types import as_type, is_text, without_views
+from aw_frames.runtime.buffers import bytes_of, from_strings
 from aw_frames.runtime.messages import printable
 
 _WIDEST_CELL = 60
@@ -57,6 +58,8 @@ def _write_delimited(
 def _as_text(column: pa.Array) -> tuple[pa.Array, bool]:
     """Return a column as strings, and whether they are numbers."""
     kind = column.type
+    if pa.types.is_run_end_encoded(kind):
+        return _as_text(as_type(column, without_views(kind)))
     if pa.types.is_dictionary(kind):
         return _as_text(column.cast(without_views(kind)).dictionary_decode())
     try:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,7 +12,8 @@ import pyarrow as pa
 from aw_frames.results.safe_files import replacing
 from aw_frames.results.schema import METADATA_KEY
 from aw_frames.results.text_writers import write_csv, write_tsv
-from aw_frames.runtime.buffers import without_views
+from aw_frames.runtime.arrow_types import as_type, with_wide_indices, without_views
+from aw_frames.runtime.buffers import size_of
 from aw_frames.runtime.libraries import is_instance
 
 Writer = Callable[[pa.RecordBatchReader, BinaryIO], None]
@@ -53,7 +55,8 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
             if METADATA_KEY in data.attrs
             else {}
         )
-        return table.replace_schema_metadata(table.schema.metadata | query).to_reader()
+        layout = {"pandas": json.dumps(_readable_by_pandas(table.schema.pandas_metadata))}
+        return table.replace_schema_metadata(layout | query).to_reader()
     if not hasattr(data, "__arrow_c_stream__"):
         raise TypeError(
             f"expected a result (a reader, a table, or a pandas or polars frame), not "
@@ -62,12 +65,20 @@ def as_reader(data: Any) -> pa.RecordBatchReader:
     return pa.RecordBatchReader.from_stream(data)
 
 
-def _row_groups(reader: pa.RecordBatchReader) -> Iterator[pa.Table]:
+def _readable_by_pandas(layout: dict[str, Any]) -> dict[str, Any]:
+    """Drop the names of Arrow dtypes that pandas writes but cannot parse, such as lists."""
+    for column in layout["columns"]:
+        if re.search(r"<.*\[pyarrow]$", column["numpy_type"]):
+            column["numpy_type"] = "object"
+    return layout
+
+
+def _row_groups(reader: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
     """Gather small batches, since small row groups compress badly and bloat the footer."""
     batches, rows, size = [], 0, 0
     for batch in reader:
         batches.append(batch)
-        rows, size = rows + len(batch), size + batch.nbytes
+        rows, size = rows + len(batch), size + size_of(batch)
         is_full = rows >= _ROWS_PER_GROUP or size >= _BYTES_PER_GROUP
         if is_full or len(batches) >= _MOST_BATCHES_PER_GROUP:
             yield pa.Table.from_batches(batches)
@@ -79,10 +90,11 @@ def _row_groups(reader: pa.RecordBatchReader) -> Iterator[pa.Table]:
 def _write_parquet(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
     import pyarrow.parquet as pq
 
-    schema = _retyped(reader.schema, without_views)
+    # Batches differ in their dictionaries, which a reader joins.
+    schema = _retyped(reader.schema, lambda kind: with_wide_indices(without_views(kind)))
     with pq.ParquetWriter(file, schema, compression="zstd") as writer:
-        for table in _row_groups(reader):
-            writer.write_table(table if schema == table.schema else table.cast(schema))
+        for table in _row_groups(_cast(reader, schema)):
+            writer.write_table(table)
 
 
 def _write_arrow(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
@@ -91,8 +103,13 @@ def _write_arrow(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
         reader.schema, lambda kind: kind.value_type if pa.types.is_dictionary(kind) else kind
     )
     with pa.ipc.new_file(file, schema) as writer:
-        for batch in reader:
-            writer.write_batch(batch if schema == batch.schema else batch.cast(schema))
+        for batch in _cast(reader, schema):
+            writer.write_batch(batch)
+
+
+def _cast(reader: pa.RecordBatchReader, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+    for batch in reader:
+        yield pa.record_batch(list(map(as_type, batch.columns, schema.types)), schema=schema)
 
 
 def _retyped(schema: pa.Schema, change: Callable[[pa.DataType], pa.DataType]) -> pa.Schema:

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrow_types import is_list, is_text, is_view, views_of
 
 Bytes: TypeAlias = bytes | bytearray | Array | pa.Buffer
 
@@ -69,12 +70,6 @@ def bytes_of(array: pa.Array) -> tuple[Array, Array]:
     return data, offsets - offsets[0]
 
 
-def views_of(column: pa.Array) -> Array:
-    """Return the length, first bytes, buffer and offset of each value."""
-    views = np.frombuffer(column.buffers()[1], np.int32, 4 * (column.offset + len(column)))
-    return views.reshape(-1, 4)[column.offset :]
-
-
 def sizes_of(column: pa.Array) -> Array:
     """Return about how long each value is, without decoding or copying any."""
     kind = column.type
@@ -82,49 +77,23 @@ def sizes_of(column: pa.Array) -> Array:
         return np.zeros(len(column), np.int64)
     if pa.types.is_dictionary(kind):
         return np.asarray(sizes_of(column.dictionary)[column.indices.fill_null(0).to_numpy()])
-    if kind in (pa.string_view(), pa.binary_view()):
+    if is_view(kind):
         return views_of(column)[:, 0].astype(np.int64)
     if is_text(kind) or pa.types.is_list(kind) or pa.types.is_large_list(kind):
         return np.diff(offsets_of(column))
-    return np.full(len(column), column.nbytes // len(column))
+    return np.full(len(column), size_of(column) // len(column))
 
 
-def is_text(kind: pa.DataType) -> bool:
-    """Tell whether a type holds strings or bytes behind offsets."""
-    return kind in (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
-
-
-def is_list(kind: pa.DataType) -> bool:
-    """Tell whether a type is any kind of list."""
-    return isinstance(
-        kind,
-        pa.ListType
-        | pa.LargeListType
-        | pa.FixedSizeListType
-        | pa.ListViewType
-        | pa.LargeListViewType,
-    )
-
-
-def without_views(kind: pa.DataType) -> pa.DataType:
-    """Return a like type that ``take`` supports."""
-    if pa.types.is_dictionary(kind):
-        return pa.dictionary(kind.index_type, without_views(kind.value_type), kind.ordered)
-    if pa.types.is_struct(kind):
-        return pa.struct([field.with_type(without_views(field.type)) for field in kind])
-    if pa.types.is_list(kind) or pa.types.is_large_list(kind):
-        item = kind.value_field.with_type(without_views(kind.value_type))
-        return pa.list_(item) if pa.types.is_list(kind) else pa.large_list(item)
-    if pa.types.is_fixed_size_list(kind):
-        return pa.list_(kind.value_field.with_type(without_views(kind.value_type)), kind.list_size)
-    return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(
-        kind if kind.id in (pa.string_view().id, pa.binary_view().id) else None, kind
-    )
-
-
-def as_type(array: pa.Array, kind: pa.DataType) -> pa.Array:
-    """Cast, unless that would change nothing."""
-    return array if array.type == kind else array.cast(kind)
+def size_of(data: pa.Array | pa.RecordBatch) -> int:
+    """Return the bytes that the values take. Before pyarrow 25, ``nbytes`` fails on views."""
+    if isinstance(data, pa.RecordBatch):
+        return sum(map(size_of, data.columns))
+    if is_view(data.type):
+        return int(sizes_of(data).sum()) + 16 * len(data)
+    try:
+        return int(data.nbytes)
+    except (pa.ArrowTypeError, pa.ArrowNotImplementedError):
+        return int(data.get_total_buffer_size())
 
 
 def array_of_objects(values: Sequence[object] | Array) -> pa.Array:

@@ -10,7 +10,12 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
+from aw_frames.runtime.doubts import Doubts
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 BLOCK = 1 << 21
 HEAD = 1 << 16
@@ -40,20 +45,20 @@ def peek(blocks: Blocks, size: int = HEAD) -> tuple[bytes, Blocks]:
     return b"".join(block[:size] for block in seen)[:size], chain(iter(seen), blocks)
 
 
-def plain_blocks(path: Path) -> Blocks:
+def plain_blocks(path: Path, doubts: Doubts) -> Blocks:
     """Read a file and undo each layer of compression, which is recognised by content."""
     blocks = _raw_blocks(path)
     for _ in range(_MOST_LAYERS):
         head, blocks = peek(blocks, 16)
         if head.startswith(b"\x1f\x8b"):
             blocks = _checked_for_bgzf_end(blocks, path) if head[12:16] == _BGZF_EXTRA else blocks
-            blocks = _members(blocks, partial(zlib.decompressobj, 31), "gzip", path)
+            blocks = _members(blocks, partial(zlib.decompressobj, 31), "gzip", path, doubts)
         elif head.startswith(b"BZh") and head[3:4].isdigit():
-            blocks = _members(blocks, bz2.BZ2Decompressor, "bz2", path)
+            blocks = _members(blocks, bz2.BZ2Decompressor, "bz2", path, doubts)
         elif head.startswith(b"\xfd7zXZ\x00"):
-            blocks = _members(blocks, lzma.LZMADecompressor, "xz", path)
+            blocks = _members(blocks, lzma.LZMADecompressor, "xz", path, doubts)
         elif head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
-            blocks = _zstd_frames(blocks, path)
+            blocks = _members(blocks, _zstd_decoder, "zstd", path, doubts)
         else:
             break
     return blocks
@@ -67,16 +72,23 @@ def _raw_blocks(path: Path) -> Blocks:
         yield from iter(partial(file.read, BLOCK), b"")
 
 
+def _zstd_decoder() -> Any:
+    window = zstd.DecompressionParameter.window_log_max
+    return zstd.ZstdDecompressor(options={window: window.bounds()[1]})  # as for zstd --long=31
+
+
 def _damaged(path: Path, kind: str, cause: object) -> ValueError:
     return ValueError(
         f"{name_of(path)}: the {kind} archive is truncated or corrupt ({cause}); fetch it again"
     )
 
 
-def _members(blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Path) -> Blocks:
+def _members(
+    blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Path, doubts: Doubts
+) -> Blocks:
     """Decode one member after another. The standard readers ignore damage between members."""
     decoder: Any = None
-    output = bytearray()
+    output, is_padded = bytearray(), False
     pieces = (
         block[start : start + _COMPRESSED_BLOCK]
         for block in blocks
@@ -84,11 +96,16 @@ def _members(blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Pa
     )
     for piece in pieces:
         data, has_output_left = piece, False
-        while has_output_left or (data := data if decoder else data.lstrip(b"\0")):
+        while has_output_left or data:
+            if not decoder and data[0] == 0:
+                data, is_padded = data.lstrip(b"\0"), True
+                continue
+            if is_padded and kind != "xz":  # only xz has padding between members
+                raise _damaged(path, kind, "zeros stand in place of a part of it")
             decoder = decoder or new_decoder()
             try:
                 decoded = decoder.decompress(data, BLOCK)
-            except (zlib.error, OSError, lzma.LZMAError) as error:
+            except (zlib.error, OSError, lzma.LZMAError, zstd.ZstdError) as error:
                 raise _damaged(path, kind, error) from None
             output += decoded
             data, has_output_left = getattr(decoder, "unconsumed_tail", b""), len(decoded) == BLOCK
@@ -99,6 +116,9 @@ def _members(blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Pa
                 output.clear()
     if decoder:
         raise _damaged(path, kind, "it ends too early")
+    if is_padded and kind != "xz":
+        assumed = f"the zeros that end the {kind} archive were taken for padding"
+        doubts.note("padding", name_of(path), assumed, "if a part is missing, fetch it again")
     yield bytes(output)
 
 
@@ -110,8 +130,8 @@ def _checked_for_bgzf_end(blocks: Blocks, path: Path) -> Blocks:
         yield block
     size_field = tail.rfind(b"\x06\x00" + _BGZF_EXTRA) + 6
     block_size = int.from_bytes(tail[size_field : size_field + 2], "little") + 1
-    ends_with_bgzf = size_field - 16 + block_size == len(tail)
-    if ends_with_bgzf and not tail.endswith(_BGZF_END):
+    last, after = tail[: size_field - 16 + block_size], tail[size_field - 16 + block_size :]
+    if not after.strip(b"\0") and not last.endswith(_BGZF_END):
         raise _damaged(path, "BGZF", "its end-of-file block is missing")
 
 
@@ -134,11 +154,3 @@ class BlockFile:
     def close(self) -> None:
         """Stop reading."""
         self.closed = True
-
-
-def _zstd_frames(blocks: Blocks, path: Path) -> Blocks:
-    with pa.CompressedInputStream(pa.PythonFile(BlockFile(blocks), "r"), "zstd") as stream:
-        try:
-            yield from iter(partial(stream.read, BLOCK), b"")
-        except OSError as error:
-            raise _damaged(path, "zstd", error) from None

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from aw_frames.runtime.messages import warn
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.blocks import Blocks, name_of, peek
 
 _MARKS = {
@@ -43,18 +43,20 @@ def as_utf8(blocks: Blocks, path: Path) -> Blocks:
 class Decoder:
     """Decodes one file's UTF-8, and stray bytes as the code page that Western programs write."""
 
-    def __init__(self, file: str) -> None:
-        self._file, self._has_warned = file, False
+    def __init__(self, file: str, doubts: Doubts) -> None:
+        self._file, self._doubts = file, doubts
 
     def decode(self, data: bytes, place: str) -> str:
         """Decode, and warn once if the text seems to be in another code page."""
         try:
             return data.decode()
         except UnicodeDecodeError:
-            if not self._has_warned and _NOT_WESTERN.search(data):
-                self._has_warned = True
-                warn(
-                    f"{self._file}, {place}: text that is not UTF-8 was read as Windows-1252, "
-                    "but looks like another code page; save the file as UTF-8"
+            if _NOT_WESTERN.search(data):
+                self._doubts.note(
+                    "code page",
+                    f"{self._file}, {place}",
+                    "text that is not UTF-8 was read as Windows-1252, "
+                    "but looks like another code page",
+                    "save the file as UTF-8",
                 )
             return data.decode(errors="surrogateescape").translate(_WESTERN)

@@ -15,6 +15,7 @@ from aw_frames.sources.files import file_source
 from aw_frames.sources.source import Source, stream_source, table_source
 
 _LONGEST_PATH = 4096
+_FEWEST_TOKENS, _TOKENS_LOOKED_AT = 3, 200
 _FILE_NAME = re.compile(
     r"[^\n]*\w\.(fa|fas|fasta|fna|faa|ffn|fq|fastq|gz|bgz|bz2|xz|zst|parquet|arrow|feather|csv|tsv|txt)",
     re.IGNORECASE,
@@ -77,7 +78,14 @@ def _list_source(items: list[Any], query: Query) -> Source:
         columns = {name: [getattr(item, name) for item in items] for name in ("id", "description")}
         columns["sequence"] = [item.seq for item in items]
         return table_source(pa.table({name: array_of_objects(x) for name, x in columns.items()}))
-    return _column_source(array_of_objects(items))
+    return replace(_column_source(array_of_objects(items)), may_be_tokens=_are_tokens(items))
+
+
+def _are_tokens(items: list[Any]) -> bool:
+    first = items[:_TOKENS_LOOKED_AT]
+    if len(first) < _FEWEST_TOKENS or not all(isinstance(item, str) for item in first):
+        return False
+    return len(" ".join(first).split()) == len(first) and sum(map(len, first)) <= 7 * len(first)
 
 
 def _arrow_source(data: Any) -> Source:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,44 +10,50 @@ import pyarrow as pa
 
 from aw_frames.query.columns import choose_columns
 from aw_frames.query.options import Query
-from aw_frames.runtime.buffers import as_type, repeated
+from aw_frames.runtime.arrow_types import as_type
+from aw_frames.runtime.buffers import repeated
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import listed
 from aw_frames.sources.folders import Constants, Paths, list_files
 from aw_frames.sources.formats import read_file
 from aw_frames.sources.source import Part, Source
+from aw_frames.sources.twins import weigh_twins
+from aw_frames.sources.unified import family, unified_schema
 
 FILE = "file"
 
 
 def file_source(paths: Paths, query: Query) -> Source:
     """Open a verb's input. Several files, or a query that names it, add the ``file`` column."""
-    files, are_several = list_files(paths)
-    wants_file = FILE in (*(query.by or ()), *(query.keep or ()))
-    return _joined(files, query, are_several, adds_file=are_several or wants_file)
+    return _joined(paths, query, wants_file=FILE in (*(query.by or ()), *(query.keep or ())))
 
 
 def sequence_source(paths: Paths) -> Source:
     """Open FASTA or FASTQ files. A list or a folder adds the ``file`` column."""
-    files, are_several = list_files(paths)
-    return _joined(files, None, are_several, adds_file=are_several or not _is_one_path(paths))
+    return _joined(paths, None, wants_file=not isinstance(paths, str | os.PathLike))
 
 
-def _is_one_path(paths: Paths) -> bool:
-    return isinstance(paths, str | os.PathLike)
-
-
-def _joined(
-    files: list[tuple[Path, Constants]], query: Query | None, are_several: bool, *, adds_file: bool
-) -> Source:
-    first = read_file(files[0][0], query)
-    added = [*([FILE] if adds_file else []), *files[0][1]]
-    added = [name for name in added if name not in first.schema.names]
-    schema = pa.schema([*((name, pa.large_string()) for name in added), *first.schema])
+def _joined(paths: Paths, query: Query | None, *, wants_file: bool) -> Source:
+    doubts = Doubts()
+    files, are_several = list_files(paths, doubts)
+    first = read_file(files[0][0], query, doubts)
+    stored = first.schema
+    if len(files) > 1:
+        may_be_pooled = not query or (query.is_pooled and FILE not in (query.by or ()))
+        weigh_twins(
+            [path for path, _ in files], doubts, may_be_pooled=may_be_pooled and first.is_fasta
+        )
+    if len(files) > 1 and not first.is_fasta:
+        others = (read_file(path, query, doubts) for path, _ in files[1:] if path.is_file())
+        stored = unified_schema(first, others)
+    added = [*([FILE] if are_several or wants_file else []), *files[0][1]]
+    added = [name for name in added if name not in stored.names]
+    schema = pa.schema([*((name, pa.large_string()) for name in added), *stored])
     unread = [first]  # a pipe cannot be opened twice
 
     def read(names: list[str]) -> Iterator[Part]:
         for path, partition in files:
-            source = unread.pop() if unread else read_file(path, query)
+            source = unread.pop() if unread else read_file(path, query, doubts)
             constants = {FILE: str(path), **partition}
             constants = {name: constants.get(name) for name in added}
             yield from _conformed(source, path, constants, [schema.field(name) for name in names])
@@ -76,19 +83,26 @@ def _conformed(
     if missing := [name for name, found in own.items() if found is None]:
         raise ValueError(f"{path} lacks the column {listed(missing)} that the first file has")
     for part in source.read(list(own.values())):
-        columns = []
-        for field in fields:
-            if field.name in constants:
-                columns.append(repeated(constants[field.name], len(part.batch)))
-                continue
-            try:
-                columns.append(as_type(part.batch[own[field.name]], field.type))
-            except pa.ArrowException as error:
-                raise ValueError(
-                    f"{path}: column {field.name!r} is not {field.type} "
-                    f"as in the first file ({error})"
-                ) from None
-        yield part._replace(batch=pa.RecordBatch.from_arrays(columns, [f.name for f in fields]))
+        columns = [
+            repeated(constants[field.name], len(part.batch))
+            if field.name in constants
+            else _converted(part.batch[own[field.name]], field, path)
+            for field in fields
+        ]
+        batch = pa.RecordBatch.from_arrays(columns, [field.name for field in fields])
+        yield part._replace(batch=batch, origin=source.origin)
+
+
+def _converted(column: pa.Array, field: pa.Field, path: Path) -> pa.Array:
+    if column.type != field.type and column.null_count == len(column):
+        return pa.nulls(len(column), field.type)
+    with suppress(pa.ArrowException):
+        if family(column.type) == family(field.type):
+            return as_type(column, field.type)
+    raise ValueError(
+        f"{path}: column {field.name!r} is {column.type}, not {field.type} as in the other files; "
+        "give it one type in all"
+    )
 
 
 def _has_no_rows(source: Source) -> bool:

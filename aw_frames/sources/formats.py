@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from aw_frames.query.codings import DNA, PROTEIN, TEXT
+from aw_frames.query.columns import SEQUENCE_NAMES
 from aw_frames.query.options import Query
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.blocks import name_of, peek, plain_blocks
 from aw_frames.sources.charsets import as_utf8
-from aw_frames.sources.opened import OpenFile
-from aw_frames.sources.sniffing import text_format
-from aw_frames.sources.source import Source
+from aw_frames.sources.opened import OpenFile, suffix_of
+from aw_frames.sources.prose import prose_source
+from aw_frames.sources.sniffing import LOOKS_LIKE_SEQUENCE, text_format
+from aw_frames.sources.source import Origin, Source
+from aw_frames.sources.tables.columnar import columnar_source
 from aw_frames.sources.tables.delimited import delimited_source
 
 
@@ -30,24 +36,24 @@ def _records(file: OpenFile, _: Query | None) -> Source:
     return records_source(file)
 
 
-def _columnar(file: OpenFile, _: Query | None) -> Source:
-    from aw_frames.sources.tables.columnar import columnar_source  # pyarrow.parquet
-
-    return columnar_source(file)
-
-
 FORMATS = {
     "fasta": Format(_records, suffixes=(".fa", ".fas", ".fasta", ".fna", ".faa", ".ffn", ".fsa")),
     "fastq": Format(_records, suffixes=(".fq", ".fastq")),
     "bare": Format(_records),
     "empty": Format(_records),
+    "prose": Format(lambda file, _: prose_source(file)),
     "csv": Format(delimited_source, is_table=True),
     "parquet": Format(
-        _columnar, b"PAR1", (".parquet", ".parq", ".pq"), is_table=True, is_binary=True
+        columnar_source, b"PAR1", (".parquet", ".parq", ".pq"), is_table=True, is_binary=True
     ),
-    "arrow": Format(_columnar, b"ARROW1", is_table=True, is_binary=True),
-    "arrow stream": Format(_columnar, rb"\xff{4}", is_table=True, is_binary=True),
+    "arrow": Format(columnar_source, b"ARROW1", is_table=True, is_binary=True),
+    "arrow stream": Format(columnar_source, rb"\xff{4}", is_table=True, is_binary=True),
 }
+_HINTS = {
+    **dict.fromkeys((".faa", ".pep", ".aa"), PROTEIN),
+    **dict.fromkeys((".fna", ".ffn", ".frn", ".fq", ".fastq"), DNA),
+}
+_ALIGNMENT_SUFFIXES = (".a2m", ".a3m", ".afa", ".aln", ".msa")
 _CONVERT = "convert it to FASTA"
 _FOREIGN = {
     rb"BAM\x01|CRAM[\x01-\x04]": "a BAM or CRAM file; convert it with samtools fasta",
@@ -58,7 +64,11 @@ _FOREIGN = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip or Office file; unpack it, or save it as CSV",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
     rb"%PDF-|\{\\rtf": "a PDF or RTF document; save it as plain text",
-    rb"##(fileformat=VCF|gff-version)": "a VCF or GFF file, which holds no sequences to analyse",
+    rb"##fileformat=VCF": "a VCF file, which holds no sequences to analyse",
+    rb"##gff-version": "a GFF file; save the part below its line ##FASTA, if it has one, as FASTA",
+    rb'\s*\[?\s*\{\s*"': "a JSON or JSON Lines file; convert it to FASTA, CSV or Parquet",
+    rb"\s*\d+[ \t]+\d+[ \t]*[IiSs]?[\r\n]": f"a PHYLIP alignment; {_CONVERT}",
+    rb"\s*>(P1|F1|D[LC]|R[LC]|N[13]|XX);": f"a PIR file; {_CONVERT}",
     rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"a Clustal, Stockholm or NEXUS alignment; {_CONVERT}",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with git lfs pull",
 }
@@ -70,29 +80,46 @@ def folder_suffixes(*, of_tables: bool) -> tuple[str, ...]:
     return tuple(suffix for format in chosen for suffix in format.suffixes)
 
 
-def read_file(path: Path, query: Query | None) -> Source:
+def read_file(path: Path, query: Query | None, doubts: Doubts) -> Source:
     """Open a file as a source. Without a query, only records will do."""
-    file = open_file(path)
+    file, suffix = open_file(path, query, doubts), suffix_of(path)
     if query is None and FORMATS[file.format].is_table:
         raise ValueError(f"{file.name} is a table, not FASTA or FASTQ; pass its Path to a verb")
-    return FORMATS[file.format].read(file, query)
+    origin = Origin(
+        TEXT if file.format == "prose" else _HINTS.get(suffix), suffix in _ALIGNMENT_SUFFIXES
+    )
+    return replace(FORMATS[file.format].read(file, query), origin=origin, doubts=doubts)
 
 
-def open_file(path: Path) -> OpenFile:
+def open_file(path: Path, query: Query | None, doubts: Doubts) -> OpenFile:
     """Recognise a file by its content, or raise an error that says what it is instead."""
-    head, blocks = peek(plain_blocks(path))
+    head, blocks = peek(plain_blocks(path, doubts))
     if name := _by_signature(head, is_binary=True):
-        return OpenFile(path, name, blocks)
+        return OpenFile(path, name, blocks, doubts)
     head, blocks = peek(as_utf8(blocks, path))
     if name := _by_signature(head, is_binary=False):
-        return OpenFile(path, name, blocks)
+        return OpenFile(path, name, blocks, doubts)
     for pattern, description in _FOREIGN.items():
         if re.match(pattern, head):
             raise ValueError(f"{name_of(path)} is {description}")
-    if b"\0" in head and not head.lstrip().startswith((b">", b"@")):
+    if b"\0" in head and not head.lstrip().startswith((b">", b"@", b"#")):
         raise ValueError(f"{name_of(path)} is binary data, not FASTA, FASTQ or a table")
-    name, title_lines = text_format(head, path)
-    return OpenFile(path, name, blocks, title_lines)
+    name, title_lines = text_format(head, path, query, doubts)
+    return OpenFile(path, name, blocks, doubts, title_lines)
+
+
+def holds_sequences(path: Path) -> bool:
+    """Tell whether a file that is not going to be read seems to be data that could be."""
+    try:
+        file = open_file(path, None, Doubts(lambda _: None))
+        if FORMATS[file.format].is_table:
+            names = FORMATS[file.format].read(file, None).schema.names
+            return any(name.lower() in SEQUENCE_NAMES for name in names)
+        if file.format == "bare":
+            return bool(LOOKS_LIKE_SEQUENCE.match(next(file.blocks)[:200].strip()))
+    except (ValueError, OSError) as error:
+        return str(error).endswith(_CONVERT)
+    return file.format != "empty" and not file.title_lines
 
 
 def _by_signature(head: bytes, *, is_binary: bool) -> str | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.blocks import STDIN, Blocks, name_of
 
 COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
@@ -15,6 +16,7 @@ class OpenFile:
     path: Path
     format: str
     blocks: Blocks
+    doubts: Doubts
     title_lines: int = 0
 
     @property
@@ -26,6 +28,11 @@ class OpenFile:
 def without_compression_suffix(path: Path) -> Path:
     """Return the name that the file has when unpacked."""
     return path.with_suffix("") if path.suffix.lower() in COMPRESSION_SUFFIXES else path
+
+
+def suffix_of(path: Path) -> str:
+    """Return the suffix that tells the format, in lower case."""
+    return without_compression_suffix(path).suffix.lower()
 
 
 def stem_of(path: Path) -> str:

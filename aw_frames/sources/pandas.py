@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from aw_frames.query.columns import ROW, Columns, Header, choose_columns
 from aw_frames.query.options import Query
-from aw_frames.runtime.buffers import array_of_objects, is_list, is_text
+from aw_frames.runtime.arrow_types import as_type, is_list, is_text, without_views
+from aw_frames.runtime.buffers import array_of_objects
 from aw_frames.sources.source import Source, plain_type, table_source
 
 Pandas: TypeAlias = "pd.DataFrame | pd.Series[Any]"
@@ -37,6 +38,8 @@ def _level_names(frame: pd.DataFrame) -> list[Hashable]:
 
 def _kind(column: "pd.Series[Any]") -> pa.DataType:
     """Return the Arrow type of a column's first value."""
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return plain_type(column.dtype.pyarrow_dtype)
     first = column.iloc[:_ROWS_TO_PEEK].dropna()
     first = (first if len(first) else column.dropna()).iloc[:1]
     try:
@@ -67,7 +70,7 @@ def choose(data: Pandas, query: Query, *, has_default_index: bool | None = None)
 
 
 def _may_hold_sequences(column: "pd.Series[Any]") -> bool:
-    return column.dtype.kind in "OSUV"
+    return isinstance(column.dtype, pd.ArrowDtype) or column.dtype.kind in "OSUV"
 
 
 def select(data: Pandas, columns: Columns) -> pd.DataFrame:
@@ -88,6 +91,16 @@ def select(data: Pandas, columns: Columns) -> pd.DataFrame:
         is_position = key == ROW and columns.numbers_rows
         chosen[name] = pd.Series(np.arange(len(frame))) if is_position else values(key)
     return pd.DataFrame(chosen, copy=False)
+
+
+def with_arrow_type(column: "pd.Series[Any]", kind: pa.DataType | None = None) -> "pd.Series[Any]":
+    """Cast a column that pandas holds in Arrow; by default to a type that pandas can work with."""
+    if not isinstance(column.dtype, pd.ArrowDtype):
+        return column
+    stored = pa.chunked_array([pa.array(column)])
+    kind = kind or without_views(stored.type)
+    cast = pa.chunked_array([as_type(chunk, kind) for chunk in stored.chunks], kind)
+    return pd.Series(pd.arrays.ArrowExtensionArray(cast), name=column.name)
 
 
 def key_names(columns: Columns) -> list[str]:

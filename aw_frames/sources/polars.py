@@ -1,7 +1,7 @@
 """A polars DataFrame, Series or LazyFrame as Arrow batches."""
 
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 import pyarrow as pa
@@ -16,11 +16,20 @@ def as_frame(data: Frame | pl.Series) -> Frame | pl.DataFrame:
     return data.to_frame(data.name or "sequence") if isinstance(data, pl.Series) else data
 
 
+def _narrowed(kind: Any) -> Any:
+    """Replace the integers that are too wide for Arrow, at any depth."""
+    if isinstance(kind, pl.List):
+        return pl.List(_narrowed(kind.inner))
+    if isinstance(kind, pl.Array):
+        return pl.Array(_narrowed(kind.inner), kind.size)
+    if isinstance(kind, pl.Struct):
+        return pl.Struct({field.name: _narrowed(field.dtype) for field in kind.fields})
+    return pl.Decimal(38, 0) if kind in (pl.Int128, pl.UInt128) else kind
+
+
 def _to_arrow(frame: pl.DataFrame) -> pa.Table:
     """Convert column by column, since a whole frame is copied into one chunk first."""
-    too_wide = (pl.Int128, pl.UInt128)  # for Arrow
-    columns = (x.cast(pl.Decimal(38, 0)) if x.dtype in too_wide else x for x in frame)
-    return pa.table({column.name: pa.chunked_array(column) for column in columns})
+    return pa.table({x.name: pa.chunked_array(x.cast(_narrowed(x.dtype))) for x in frame})
 
 
 def _arrow_schema(schema: pl.Schema) -> pa.Schema:

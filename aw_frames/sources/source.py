@@ -1,14 +1,18 @@
 """A table of sequences that is read a part at a time."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from aw_frames.query.codings import Coding
 from aw_frames.query.columns import Columns, Header
-from aw_frames.runtime.buffers import is_list, is_text, without_views
+from aw_frames.runtime.arrow_types import is_list, is_text, without_views
+from aw_frames.runtime.buffers import size_of
+from aw_frames.runtime.doubts import Doubts
+from aw_frames.sources.bounds import checked
 
 Place = Callable[[int, int], str]  # describes a row and a position in it, for a message
 FASTA_ATTRIBUTE = "aw_frames_source"
@@ -27,12 +31,20 @@ def shifted(place: Place, rows: int) -> Place:
     return lambda row, position: place(rows + row, position)
 
 
+class Origin(NamedTuple):
+    """What a file's name and format say of its letters. All its parts share one."""
+
+    hint: Coding | None
+    is_alignment: bool
+
+
 class Part(NamedTuple):
     """Some rows. An unfinished part has one row, whose sequence goes on in the next part."""
 
     batch: pa.RecordBatch
     place: Place | None = None
     unfinished: bool = False
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,11 @@ class Source:
     is_file: bool = False
     is_fasta: bool = False
     in_memory: pa.Table | None = None
+    may_be_tokens: bool = False  # a list of strings so short that they may be one sequence
+    origin: Origin | None = None
+    # Of a file that has a schema: the columns without a value, whose type means nothing.
+    blank_columns: Sequence[str] = ()
+    doubts: Doubts = field(default_factory=Doubts)
 
     @property
     def was_fasta(self) -> bool:
@@ -55,7 +72,10 @@ class Source:
 
     def header(self) -> Header:
         """Describe the columns."""
-        kinds = {field.name: plain_type(field.type) for field in self.schema}
+        kinds = dict(zip(self.schema.names, map(plain_type, self.schema.types), strict=True))
+        own = {x: kinds[x] for x in kinds if x not in self.index and not x.startswith("__index_")}
+        if any(is_text(kind) or is_list(kind) for kind in own.values()):
+            kinds = own  # as in a frame, an index holds no sequences
         return Header(
             names=self.schema.names,
             strings=[name for name, kind in kinds.items() if is_text(kind)],
@@ -68,7 +88,8 @@ class Source:
 
 def plain_type(kind: pa.DataType) -> pa.DataType:
     """Return a column's type without dictionary encoding or views."""
-    return without_views(kind.value_type if pa.types.is_dictionary(kind) else kind)
+    kind = without_views(kind)
+    return kind.value_type if pa.types.is_dictionary(kind) else kind
 
 
 def table_source(table: pa.Table) -> Source:
@@ -81,9 +102,9 @@ def table_parts(table: pa.Table) -> Iterator[Part]:
     batches = table.to_batches()
     # Joined dictionaries could outgrow their index type.
     may_join = len(batches) > 1 and not any(map(pa.types.is_dictionary, table.schema.types))
-    for is_tiny, run in groupby(batches, lambda batch: may_join and batch.nbytes < _TINY_BYTES):
+    for is_tiny, run in groupby(batches, lambda batch: may_join and size_of(batch) < _TINY_BYTES):
         while some := list(islice(run, _TINY_BATCHES_PER_PART if is_tiny else 1)):
-            yield Part(pa.concat_batches(some) if len(some) > 1 else some[0])
+            yield Part(pa.concat_batches(list(map(checked, some))) if len(some) > 1 else some[0])
 
 
 def stream_source(reader: pa.RecordBatchReader) -> Source:

@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+import warnings
 from pathlib import Path
 
 import dask
@@ -108,8 +109,8 @@ def test_nothing_is_computed_before_it_is_asked_for(frame):
 def test_a_dense_pool_moves_tables_not_sequences(frame, monkeypatch):
     merged, original = [], tasks.Plan.merged
 
-    def spy(self, pools, coding):
-        merged.append(original(self, pools, coding))
+    def spy(*arguments):
+        merged.append(original(*arguments))
         return merged[-1]
 
     monkeypatch.setattr(tasks.Plan, "merged", spy)
@@ -174,3 +175,31 @@ def test_a_killed_worker_changes_nothing(client, frame, tmp_path, query):
     os.kill(worker, signal.SIGKILL)
     result = future.result(timeout=100).reset_index(drop=True)
     pd.testing.assert_frame_equal(result, frame.aw.avoided("seq", **query))
+
+
+@pytest.mark.parametrize("query", [{}, {"by": "g"}, {"pool": True}])
+@pytest.mark.parametrize(("partitions", "is_shuffled"), [(10, False), (10, True), (20, True)])
+def test_choosing_the_alphabet_loads_nothing_twice(tmp_path, query, partitions, is_shuffled):
+    def load(number):
+        with (tmp_path / "loads").open("a") as file:
+            file.write("x")
+        return pd.DataFrame({"seq": [EXAMPLE], "g": [number]})
+
+    frame = dd.from_map(load, range(partitions), meta={"seq": "str", "g": "int64"})
+    frame = frame.shuffle("g") if is_shuffled else frame
+    lazy = frame.aw.score(words=["TGT"], **query)
+    assert lazy.compute(scheduler="sync")["f"].sum() == 2 * partitions
+    assert (tmp_path / "loads").read_text() == "x" * partitions
+    assert lazy._name == frame.aw.score(words=["TGT"], **query)._name
+    assert lazy._name != frame.aw.score(words=["TGA"], **query)._name
+
+
+def test_warnings_reach_the_client(client):
+    lazy = partitioned(pd.DataFrame({"seq": ["mkvlmkwl"]}), 1).aw.minimal_absent()
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        client.compute(lazy).result()
+        deadline = time.monotonic() + 30
+        while not any("partition 0, row 0: read as text" in str(x.message) for x in said):
+            assert time.monotonic() < deadline
+            time.sleep(0.02)

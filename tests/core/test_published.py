@@ -56,8 +56,8 @@ def test_scores_of_known_sites(ecoli):
     expected = [
         ("CTAG", 885, 26764, 27243, 211961, 3439.9331, -43.5617, -49.9216, -714.570),
         ("GGCGCC", 92, 8449, 8565, 35079, 2062.9347, -43.3940, -57.2867, -1014.976),
-        ("CCWGG", 12045, 58962, 58505, 207708, 16607.7946, -35.4058, -49.3647, -553.436),
-        ("GANTC", 10742, 57409, 57391, 266030, 12384.9187, -14.7628, -18.8245, -80.519),
+        ("CCWGG", 12045, 58962, 58505, 207708, 16607.7946, -35.4058, -45.5426, -452.448),
+        ("GANTC", 10742, 57409, 57391, 266030, 12384.9187, -14.7628, -19.0202, -80.236),
         ("GAATTC", 645, 4160, 4139, 19653, 876.1126, -7.8081, -9.8979, -23.763),
     ]
     table = aw.score(ecoli, [row[0] for row in expected], extra=[*COUNTS, "z", "log10_p"])
@@ -70,6 +70,14 @@ def test_scores_of_known_sites(ecoli):
         for row in table.read_all().to_pylist()
     ]
     assert found == expected
+
+
+def test_iupac_words_are_tested_infix_by_infix(ecoli):
+    expected = {"CCWGG": -45.543, "GANTC": -19.020, "GGNCC": -16.716, "RGCGCY": -24.654}
+    expected["AACNNNNNNGTGC"] = -1.193
+    found = aw.score(ecoli, list(expected), extra="z").read_all()
+    z = dict(zip(found["word"].to_pylist(), found["z"].to_pylist(), strict=True))
+    assert z == pytest.approx(expected, abs=1e-3)
 
 
 def test_worked_example():

@@ -203,3 +203,14 @@ def test_all_words_of_a_length(random, route, alphabet):
         if alphabet == "dna":
             options["strand"] = random.choice(["forward", "both"])
         assert_equals_oracle("score", rows, alphabet, k=random.choice([3, 4, (3, 4)]), **options)
+
+
+@may_be_too_short
+@pytest.mark.parametrize("gaps", ["drop", "break"])
+def test_gaps(random, route, gaps):
+    for alphabet, letters in (("dna", "ACGT"), ("protein", "MKL")):
+        rows = [sequence_of(random, letters, 60, "-.") for _ in range(8)]
+        for options in ({}, {"window": 20}, {"pool": True, "circular": True}):
+            assert assert_equals_oracle(
+                "minimal_absent", rows, alphabet, k=(3, 4), gaps=gaps, **options
+            )

@@ -6,10 +6,12 @@ import numpy as np
 import oracle
 import pandas as pd
 import pytest
-from scipy.stats import hypergeom
-from support import COUNTS, may_be_too_short, random_letters, sequence_of
+from scipy.stats import hypergeom, norm
+from support import COUNTS, chains_like, may_be_too_short, random_letters, sequence_of
 
 import aw_frames as aw
+from aw_frames.core import scoring
+from aw_frames.results import significance
 
 EXTRAS = [*COUNTS, "k", "ratio", "palindrome", "z", "log10_p", "p_adj"]
 
@@ -35,6 +37,11 @@ def test_extras_against_exact_arithmetic(random, verb, options, strand):
         is_palindrome = list(word) == oracle.reverse_complement(word)
         assert (row["k"], row["palindrome"]) == (len(word), is_palindrome)
         assert row["ratio"] == (f / row["E"] if row["E"] else None)
+        if set(word[1:-1]) - set("ACGT"):
+            z = oracle.family_z(word, [rows[row["row"]]], strand=strand)
+            assert row["z"] == (z and pytest.approx(z))
+            assert row["log10_p"] == pytest.approx(math.log10(2 * norm.sf(abs(z or 0))), abs=1e-9)
+            continue
         share = 2 if is_palindrome and strand == "both" else 1
         variance = share * row["E"] * (i - p) * (i - s) / i**2 if i else 0
         assert row["z"] == (pytest.approx((f - row["E"]) / variance**0.5) if variance else None)
@@ -88,3 +95,33 @@ def test_rotating_a_circle_changes_nothing(random):
         turns = [row[at:] + row[:at] for at in random.sample(range(length), 4)]
         results = [aw.minimal_absent(x, circular=True, strand="both").read_all() for x in turns]
         assert all(len(result) and result.equals(results[0]) for result in results)
+
+
+@pytest.mark.parametrize("strand", ["forward", "both"])
+def test_families_on_every_route(random, route, strand):
+    words = ["GANTC", "RNNY", "ASC", "ACNNNNNNNNGT", "WA" + "N" * 35 + "TC", "NNNNN"]
+    for some in (words, words[:3]):
+        rows = [sequence_of(random, "ACGT", 400, "N") for _ in range(4)] + ["ACGGT" * 50]
+        options = {"strand": strand, "circular": random.random() < 0.5}
+        found = aw.score(rows, some, pool=True, alphabet="dna", extra="z", **options).read_all()
+        for row in found.to_pylist():
+            z = oracle.family_z(row["word"], rows, **options)
+            assert row["z"] == (None if z is None else pytest.approx(z, abs=1e-9)), row
+
+
+@pytest.mark.parametrize("strand", ["forward", "both"])
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_iupac_and_overlapping_words_are_calibrated(ecoli, order, strand):
+    words = ["CCWGG", "GGNCC", "GANTC", "RGCGCY", "GGNNCC", "GDGCHC", "ACNNNNGT", "AGNNCA"]
+    words = [word for word in [*words, "AAAAAA", "CACACA"] if len(word) >= order + 2]
+    found = aw.score(chains_like(ecoli, order), words, strand=strand, extra="z").read_pandas()
+    z = found.groupby("word")["z"].agg(["mean", "std"])
+    assert len(z) == len(words)
+    assert (z["mean"].abs() < 0.1).all(), z
+    assert z["std"].between(0.9, 1.1).all(), z
+
+
+def test_the_normal_tail_does_not_underflow():
+    z = np.array([-200, -36, -34, -1, 0.5, 60])
+    tails = significance.log10_normal_tails(z, scoring.AVOIDED)
+    np.testing.assert_allclose(tails, norm.logcdf(z) / math.log(10), rtol=1e-10)

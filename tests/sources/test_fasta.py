@@ -139,6 +139,8 @@ def test_headers_and_empty_records(save, content, expected):
         (bytes(range(256)), "is binary data"),
         ("Page not found\n", "not FASTA"),
         (bgzf(CLEAN.encode()), "BGZF archive is truncated"),
+        (bgzf(b">a\nAC") + bytes(33) + bgzf(b"GT\n", b""), "zeros stand in place of a part"),
+        (bgzf(b">a\nAC") + bytes(61), "BGZF archive is truncated"),
         (gzip.compress(CLEAN.encode()) + b"junk", "gzip archive is truncated or corrupt"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
@@ -184,6 +186,7 @@ def test_several_files(save, tmp_path):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*no record has any letters")
 def test_fuzzed_files_against_a_plain_parser(save, random, monkeypatch):
     def line():
         return random.choice(

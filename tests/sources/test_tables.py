@@ -110,3 +110,66 @@ def test_a_stored_pandas_index_is_kept(tmp_path):
         tmp_path / "genes.parquet"
     )
     assert words(tmp_path / "genes.parquet") == words(TABLE)
+
+
+def write_keys(folder, *columns):
+    for number, column in enumerate(columns):
+        field = pa.field("id", column.type, nullable=bool(column.null_count) or not len(column))
+        schema = pa.schema([field, ("seq", pa.string())])
+        table = pa.table([column, [EXAMPLE] * len(column)], schema=schema)
+        pq.write_table(table, folder / f"{number}.parquet")
+
+
+def categories(names, index="int8"):
+    return pa.array(names).dictionary_encode().cast(pa.dictionary(index, pa.string()))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [categories([f"{part}-{n}" for n in range(100)]) for part in range(3)],
+        [categories(["a"]), categories([f"{n}" for n in range(300)], pa.int16())],
+        [pa.array([], pa.null()), pa.array(["a"])],
+        [pa.array([], pa.float64()), categories(["a"]), pa.array(["b"])],
+        [pa.array([None]), pa.array([7])],
+        [pa.array([None], pa.float64()), pa.array(["007"])],
+        [pa.array([1], pa.int8()), pa.array([None, 2**40])],
+    ],
+)
+@pytest.mark.parametrize("option", ["keep", "by"])
+def test_the_key_types_of_several_files_are_unified(tmp_path, columns, option):
+    (tmp_path / "in").mkdir()
+    write_keys(tmp_path / "in", *columns)
+    aw.write_parquet(aw.score(tmp_path / "in", ["TGT"], **{option: "id"}), tmp_path / "out")
+    keys = [key for column in columns for key in column.to_pylist()]
+    assert pq.read_table(tmp_path / "out")["id"].to_pylist() == keys
+    assert len(pd.read_parquet(tmp_path / "out")) == len(keys)
+
+
+@pytest.mark.parametrize("columns", [([7], ["007"]), (["7"], [7]), ([True], [1])])
+def test_keys_of_different_kinds_are_refused(tmp_path, columns):
+    write_keys(tmp_path, *map(pa.array, columns))
+    with pytest.raises(ValueError, match=r"1\.parquet: column 'id' is .* give it one type in all"):
+        words(tmp_path, by="id")
+    assert words(tmp_path, pool=True)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(5, 11, 2, name="gene"),
+        pd.RangeIndex(3, name="gene"),
+        pd.RangeIndex(1, 4),
+        pd.RangeIndex(3),
+        pd.Index([0, 1, 2]),
+        pd.Index([4, 1, 2]),
+        pd.Index(IDS),
+        pd.MultiIndex.from_arrays([IDS, [1, 1, 2]], names=["gene", None]),
+    ],
+    ids=str,
+)
+def test_a_stored_index_gives_the_keys_of_the_frame(tmp_path, index):
+    frame = pd.DataFrame({"dna": TABLE["sequence"].to_pylist()}, index)
+    frame.to_parquet(tmp_path / "x")
+    expected = aw.score(frame, ["TGT"]).read_all().to_pydict()
+    assert aw.score(tmp_path / "x", ["TGT"]).read_all().to_pydict() == expected

@@ -17,15 +17,19 @@ CHUNK = 1 << 21
 _State = tuple[Shape, int, int, int, Array]
 
 
-def new_table(shape: Shape, letters: int) -> Array:
-    """Allocate a table whose cells can count to ``letters``."""
-    cell = np.dtype(_cell_type(letters))
+def require_table(shape: Shape, letters: int) -> None:
+    """Refuse a table that cannot fit."""
     memory.require(
-        int(shape.base[-1]) * cell.itemsize,
+        int(shape.base[-1]) * np.dtype(_cell_type(letters)).itemsize,
         f"a table of all words of length {shape.depth}",
         "use a smaller k, or fewer groups",
     )
-    return np.zeros(shape.base[-1], cell)
+
+
+def new_table(shape: Shape, letters: int) -> Array:
+    """Allocate a table whose cells can count to ``letters``."""
+    require_table(shape, letters)
+    return np.zeros(shape.base[-1], _cell_type(letters))
 
 
 def _cell_type(letters: int) -> type:

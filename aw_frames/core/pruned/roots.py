@@ -155,7 +155,7 @@ def _gather(
     memory.require(
         int(edges[-1]) * position.itemsize,
         f"the index of a sequence of {len(text):,} letters",
-        "use a stronger rho or a small fixed k",
+        "use a small fixed k",
     )
     positions = np.empty(edges[-1], position)
     wanted = np.zeros(sigma**depth, np.bool_)

@@ -21,7 +21,7 @@ from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 from aw_frames.runtime.workers import Workers
 
 _NODE = np.dtype([("depth", np.int64), ("first_column", np.int64)])
-_REMEDY = "use a stronger rho, a small fixed k, or window="
+_REMEDY = "use a small fixed k, or window="
 _BYTES_PER_CIRCULAR_LETTER = 100
 
 

@@ -57,9 +57,10 @@ def _scanned(file: OpenFile) -> Iterator[tuple[scanner.Output, Array, int, bool]
     state = states[0]
     state["format"], state["title_lines"] = _FORMATS.get(file.format, 0), file.title_lines
     state["mode"] = scanner.IN_SEQUENCE if file.format == "bare" else scanner.BETWEEN_RECORDS
+    blocks = filter(len, file.blocks)
     out, rest, line = scanner.new_output(0), b"", 1
-    for block in chain(file.blocks, [None]):
-        data, is_last = rest + (block or b""), block is None
+    for block, following in pairwise(chain([next(blocks, b"")], blocks, [None])):
+        data, is_last = rest + (block or b""), following is None
         if len(data) + 2 > len(out.line_ends):
             out = scanner.new_output(len(data) + len(data) // 8)
         out = out._replace(letters=np.empty(len(data) + LANES, np.uint8))
@@ -98,10 +99,11 @@ def records_source(file: OpenFile) -> Source:
 
 def _parts(file: OpenFile) -> Iterator[Part]:
     """Yield whole records together, and those that span blocks as unfinished parts."""
-    is_open, open_letters, decoder = file.format == "bare", 0, Decoder(file.name)
+    is_open, open_letters, decoder = file.format == "bare", 0, Decoder(file.name, file.doubts)
     open_id, open_description = from_strings([stem_of(file.path)]), from_strings([""])
+    has_letters = False
     for out, state, line, is_last in _scanned(file):
-        count = int(state["records"])
+        count, has_letters = int(state["records"]), has_letters or bool(state["letters"])
         ids = pa.concat_arrays([open_id, _texts(out.ids, out.id_ends[: count + 1], decoder, line)])
         descriptions = _texts(out.descriptions, out.description_ends[: count + 1], decoder, line)
         descriptions = pa.concat_arrays([open_description, descriptions])
@@ -123,3 +125,6 @@ def _parts(file: OpenFile) -> Iterator[Part]:
         is_open = is_open or count > 0
     if not is_open:
         warn(f"{file.name} is empty: it has no sequences")
+    elif not has_letters:
+        remedy = "a sequence starts on the line below its header"
+        file.doubts.note("no letters", file.name, "no record has any letters", remedy)

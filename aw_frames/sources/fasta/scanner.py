@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aw_frames.query.codings import INVISIBLE
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import LANES, copy_while_above
 from aw_frames.runtime.jit import helper, kernel, signed, unsigned
@@ -31,8 +32,10 @@ STATE = np.dtype(
 )
 
 _LF, _CR, _SPACE, _TAB, _GREATER, _AT, _PLUS, _SEMICOLON, _SLASH, _ZERO, _NINE = b"\n\r \t>@+;/09"
+_HASH, _DASH, _DOT, _N = b"#-.N"
 _END_OF_FILE_MARK = 0x1A
 _NEEDS_MORE = -1
+_INVISIBLE = np.array([0xA0, *(int.from_bytes(mark.encode()) for mark in INVISIBLE)])  # or Latin-1
 
 
 class Output(NamedTuple):
@@ -73,12 +76,20 @@ def _skip_blanks(data: Array, at: int, stop: int) -> int:
 
 @helper
 def _invisible(data: Array, at: int) -> int:
-    """Return the length of a byte-order mark or a no-break space, or 0."""
-    if at + 2 < len(data) and data[at] == 0xEF and data[at + 1] == 0xBB and data[at + 2] == 0xBF:
-        return 3
-    if at + 1 < len(data) and data[at] == 0xC2 and data[at + 1] == 0xA0:
-        return 2
-    return 1 if data[at] == 0xA0 else 0
+    """Return the length of an invisible character, or 0."""
+    code = signed(0)
+    for size in range(1, min(len(data) - at, 3) + 1):
+        code = code << 8 | data[at + size - 1]
+        for index in range(len(_INVISIBLE)):
+            if code == _INVISIBLE[index]:
+                return size
+    return 0
+
+
+@helper
+def _ends_entry(data: Array, at: int) -> bool:
+    """Tell the one NUL that closes an entry of an ffindex database from the zeros of damage."""
+    return at + 1 == len(data) or _is_line_end(data[at + 1]) or data[at + 1] == _GREATER
 
 
 @helper
@@ -113,11 +124,12 @@ def _whole_line(data: Array, at: int, is_last: bool, state: Array, out: Output) 
         stop += 1
     if stop == len(data) and not is_last:
         return _NEEDS_MORE
-    if state["title_lines"] or first == _SEMICOLON:
+    if state["title_lines"] or first == _SEMICOLON or first == _HASH:
         return stop
-    if first == _SLASH:
-        is_terminator = stop - at >= 2 and _skip_blanks(data, at + 2, stop) == stop
-        state["fault"] = NO_FAULT if is_terminator and data[at + 1] == _SLASH else NOT_TEXT
+    if first == _SLASH or first == _DASH:  # "//" ends a record, and grep puts "--" between two
+        is_doubled = stop - at >= 2 and _skip_blanks(data, at + 2, stop) == stop
+        if not (is_doubled and data[at + 1] == first):
+            state["fault"] = NOT_TEXT if first == _SLASH else NO_HEADER
     elif state["format"] == BARE:
         state["fault"] = HEADER_AFTER_BARE
     elif state["format"] == FASTQ and first == _PLUS:
@@ -132,7 +144,8 @@ def _whole_line(data: Array, at: int, is_last: bool, state: Array, out: Output) 
 @helper
 def _keep(data: Array, start: int, stop: int, state: Array, out: Output) -> int:
     for index in range(start, stop):
-        out.letters[state["letters"] + index - start] = data[index]
+        is_no_call = data[index] == _DOT and state["format"] == FASTQ
+        out.letters[state["letters"] + index - start] = _N if is_no_call else data[index]
     state["letters"] += stop - start
     state["owed_quality"] += stop - start
     state["line_has_letters"] = 1
@@ -204,15 +217,18 @@ def _token(data: Array, at: int, is_last: bool, state: Array, out: Output) -> in
         if state["mode"] == IN_QUALITY and state["owed_quality"] == 0:
             state["mode"] = BETWEEN_RECORDS
         return at + 1 + (value == _CR and at + 1 < len(data) and data[at + 1] == _LF)
-    if value >= 0x80 and _invisible(data, at):
-        return at + _invisible(data, at)
+    invisible = _invisible(data, at) if value >= 0x80 else value == 0 and _ends_entry(data, at)
+    if invisible:
+        return at + invisible
     if state["mode"] == IN_QUALITY:
         return _quality(data, at, state, out)
     if not state["line_has_letters"]:
         is_marker = value == _GREATER
         if state["format"] == FASTQ:
             is_marker = value == _AT or (value == _PLUS and state["mode"] == IN_SEQUENCE)
-        if is_marker or value == _SEMICOLON or value == _SLASH or state["title_lines"]:
+        is_marker |= value == _DASH and state["mode"] == BETWEEN_RECORDS
+        is_comment = value == _SEMICOLON or value == _HASH or value == _SLASH
+        if is_marker or is_comment or state["title_lines"]:
             return _whole_line(data, at, is_last, state, out)
     if state["mode"] == BETWEEN_RECORDS:
         state["fault"] = NO_HEADER

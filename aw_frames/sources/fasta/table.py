@@ -27,4 +27,6 @@ def whole_records(parts: Iterator[Part]) -> Iterator[Part]:
             piece = next(parts)
         sequence = one_value(letters, pa.large_string())
         column = part.batch.schema.get_field_index("sequence")
-        yield Part(part.batch.set_column(column, "sequence", sequence), part.place)
+        yield part._replace(
+            batch=part.batch.set_column(column, "sequence", sequence), unfinished=False
+        )

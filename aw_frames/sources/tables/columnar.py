@@ -1,16 +1,22 @@
 """Parquet and Arrow IPC input."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from aw_frames.runtime import memory
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.sources.blocks import BLOCK, BlockFile
+from aw_frames.sources.bounds import checked
 from aw_frames.sources.opened import OpenFile
 from aw_frames.sources.source import Part, Source, row_place
+from aw_frames.sources.tables.pandas_index import PandasIndex
+
+if TYPE_CHECKING:
+    import pyarrow.parquet as pq
 
 _BYTES_PER_BATCH = 4 * LETTERS_PER_JOB
 
@@ -25,12 +31,14 @@ def _explained(file: OpenFile) -> Iterator[None]:
         ) from None
 
 
-def columnar_source(file: OpenFile) -> Source:
+def columnar_source(file: OpenFile, _query: object) -> Source:
     """Open a table that has its own schema."""
     read: Callable[[list[str]], Iterator[pa.RecordBatch]]
+    blank: list[str] = []
     with _explained(file):
         if file.format == "parquet":
-            parquet = pq.ParquetFile(_seekable(file), buffer_size=BLOCK, pre_buffer=False)
+            parquet = _open_parquet(_seekable(file))
+            blank = _blank_columns(parquet)
             schema, read = parquet.schema_arrow, lambda names: _row_groups(parquet, names)
         elif file.format == "arrow":
             ipc = pa.ipc.open_file(_seekable(file))
@@ -40,15 +48,44 @@ def columnar_source(file: OpenFile) -> Source:
             stream = pa.ipc.open_stream(pa.PythonFile(BlockFile(file.blocks), "r"))
             schema, read = stream.schema, lambda _: iter(stream)
 
+    index = PandasIndex(schema, read if file.format == "parquet" else None)
+
     def parts(names: list[str]) -> Iterator[Part]:
         rows = 0
         with _explained(file):
-            for batch in read(names):
-                yield _part(batch.select(names), file.name, rows)
+            for batch in read(index.stored(names)):
+                checked(batch.select(index.stored(names)), file.name)
+                yield _part(index.select(batch, names, rows), file.name, rows)
                 rows += len(batch)
 
-    stored_index = (schema.pandas_metadata or {}).get("index_columns", [])
-    return Source(schema, parts, index=[name for name in stored_index if name in schema.names])
+    return Source(index.schema, parts, index=index.keys, blank_columns=blank)
+
+
+def _open_parquet(file: pa.NativeFile | Path) -> "pq.ParquetFile":
+    import pyarrow.parquet as pq
+
+    return pq.ParquetFile(
+        file, buffer_size=BLOCK, pre_buffer=False, page_checksum_verification=True
+    )
+
+
+def parquet_columns(path: Path) -> list[str] | None:
+    """Return the names of a file's columns if it is Parquet."""
+    with suppress(OSError, pa.ArrowInvalid):
+        if path.is_file():
+            with _open_parquet(path) as parquet:
+                return list(parquet.schema_arrow.names)
+    return None
+
+
+def _blank_columns(parquet: "pq.ParquetFile") -> list[str]:
+    values = dict.fromkeys(parquet.schema_arrow.names, parquet.metadata.num_rows)
+    for group in map(parquet.metadata.row_group, range(parquet.num_row_groups)):
+        for column in map(group.column, range(group.num_columns)):
+            if column.path_in_schema in values and column.statistics:
+                values[column.path_in_schema] -= column.statistics.null_count or 0
+    nulls = [field.name for field in parquet.schema_arrow if pa.types.is_null(field.type)]
+    return [name for name, count in values.items() if not count or name in nulls]
 
 
 def _part(batch: pa.RecordBatch, file: str, rows: int) -> Part:
@@ -69,7 +106,7 @@ def _seekable(file: OpenFile) -> pa.NativeFile:
     return pa.BufferReader(data)
 
 
-def _row_groups(parquet: pq.ParquetFile, names: list[str]) -> Iterator[pa.RecordBatch]:
+def _row_groups(parquet: "pq.ParquetFile", names: list[str]) -> Iterator[pa.RecordBatch]:
     for number in range(parquet.num_row_groups):
         group = parquet.metadata.row_group(number)
         rows = _BYTES_PER_BATCH * group.num_rows // max(group.total_byte_size, 1)

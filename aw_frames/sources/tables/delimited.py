@@ -1,44 +1,48 @@
 """CSV and TSV input. Every cell is read as text, so ids such as 007 and NA stay as typed."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, islice
 
 import pyarrow as pa
 
-from aw_frames.query.columns import SEQUENCE_NAMES
+from aw_frames.query.columns import sequence_names
 from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import from_strings
+from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import warn
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.sources.blocks import Blocks
 from aw_frames.sources.charsets import Decoder
 from aw_frames.sources.opened import OpenFile
 from aw_frames.sources.source import Part, Source
+from aw_frames.sources.tables.cells import Cells, split
 
 _SEPARATORS = "\t,;|"
 _LINES_TO_SNIFF = 30
 _CHARACTERS_TO_SNIFF = 1 << 24
-_LARGEST_CELL = 2**31 - 1
+_LETTERS = re.compile(r"[A-Z*.-]{3,}|[a-z*.-]{3,}")
+_USUAL_NAME = re.compile(
+    r"([cgmt]?[dr]na|seq|sequence|peptide|protein|primer|read|text|word|name|label|gene|genome|"
+    r"sample|group|type|species|strain|motif|site|class|kind|strand|letter|oligo|probe|epitope)s?",
+    re.IGNORECASE,
+)
 _SEQUENCE_CELL = re.compile(r"(?i:[ACGTUN]{8,})|[A-Z]{25,}")
 
 
 def delimited_source(file: OpenFile, query: Query | None) -> Source:
     """Find the separator and the header, below any title."""
-    csv.field_size_limit(_LARGEST_CELL)  # Arrow's reader cannot stream cells above its block size
     lines, first, size = _decoded_lines(file), [], 0
     for line in lines:
         first.append(line)
         size += len(line)
         if len(first) == _LINES_TO_SNIFF or size > _CHARACTERS_TO_SNIFF:
             break
-    column = query and query.column
-    wanted = SEQUENCE_NAMES if column is None else (str(column).lower(),)
+    wanted = sequence_names(query)
     separator, skipped = _find_header(first, wanted)
-    rows = _rows(chain(first[skipped:], lines), separator, skipped, file.name)
+    cells = Cells(chain(first[skipped:], lines), separator, skipped, file)
+    rows = iter(cells)
     line_number, header = next(rows, (1, []))
     if any(_SEQUENCE_CELL.fullmatch(name) and name.lower() not in wanted for name in header):
         raise ValueError(
@@ -47,12 +51,30 @@ def delimited_source(file: OpenFile, query: Query | None) -> Source:
         )
     names = [name.strip() or f"column_{number + 1}" for number, name in enumerate(header)]
     width = max((number + 1 for number, name in enumerate(header) if name.strip()), default=0)
+    cells.width = len(header)
+    cells.sequence_columns = [n for n, name in enumerate(names) if name.lower() in wanted]
+    if not cells.sequence_columns:
+        below = [split(line, separator) for line in first[line_number:]]
+        _weigh_header(header, below, f"{file.name}, line {line_number}", file.doubts)
     schema = pa.schema([(name, pa.large_string()) for name in names[:width] or ["sequence"]])
     return Source(schema, lambda chosen: _parts(rows, schema.names, chosen, file.name))
 
 
+def _weigh_header(header: list[str], rows: list[list[str]], place: str, doubts: Doubts) -> None:
+    """Warn of a column's name that is no usual one, and could be a sequence like those below."""
+    for number, name in enumerate(map(str.strip, header)):
+        below = [row[number] for row in rows if number < len(row) and row[number]]
+        is_alike = all(
+            _LETTERS.fullmatch(x) and x.isupper() == name.isupper() for x in [name, *below]
+        )
+        if is_alike and not _USUAL_NAME.fullmatch(name):
+            assumed = f"{name!r} was taken for a column's name, but looks like a sequence"
+            remedy = "add a first line such as 'sequence', or confirm the name with column="
+            doubts.note("header", place, assumed, remedy)
+
+
 def _decoded_lines(file: OpenFile) -> Iterator[str]:
-    decoder = Decoder(file.name)
+    decoder = Decoder(file.name, file.doubts)
     for number, line in enumerate(_lines(file.blocks), 1):
         yield decoder.decode(line, f"line {number}")
 
@@ -69,16 +91,9 @@ def _lines(blocks: Blocks) -> Iterator[bytes]:
     yield from b"".join(pending).splitlines(keepends=True)
 
 
-def _split(line: str, separator: str) -> list[str]:
-    with suppress(csv.Error):
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        return [cell.strip() for cell in cells]
-    return []
-
-
 def _find_header(lines: list[str], wanted: tuple[str, ...]) -> tuple[str, int]:
     """Return the separator and the number of lines above the header."""
-    tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
+    tables = {separator: [split(line, separator) for line in lines] for separator in _SEPARATORS}
     widths = {
         separator: Counter(len(row) for row in reversed(rows) if any(row)).most_common(1)
         for separator, rows in tables.items()
@@ -102,21 +117,6 @@ def _find_header(lines: list[str], wanted: tuple[str, ...]) -> tuple[str, int]:
         if len(row) >= width and sum(map(bool, row)) >= min(width, 2)
     )
     return ranked[0], next(full, 0)
-
-
-def _rows(
-    lines: Iterator[str], separator: str, skipped: int, name: str
-) -> Iterator[tuple[int, list[str]]]:
-    """Yield the rows that are not empty, each with its first line."""
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = skipped + 1
-    try:
-        for row in reader:
-            if any(cell and not cell.isspace() and cell != "\x1a" for cell in row):
-                yield line, row
-            line = skipped + reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"{name}, line {line}: {error}; check the quotes in this row") from None
 
 
 def _parts(

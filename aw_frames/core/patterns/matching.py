@@ -1,0 +1,120 @@
+"""Find the infixes of anchored patterns in a text, in linear time however long they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames.core.layout import Layout, letter_at
+from aw_frames.core.patterns.anchors import HASH_BITS, HASH_MASK, SKETCH_AHEAD, Anchors
+from aw_frames.core.patterns.patterns import allows
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
+from aw_frames.runtime.workers import Workers
+
+WORD, PREFIX, SUFFIX, INFIX = range(4)
+_MATCHES_AT_FIRST = 1 << 18
+# An occurrence of an infix. `start` is that of its word in all codes; `parts` has a bit for each
+# of the four that occurs there.
+MATCH = np.dtype([("unit", np.int32), ("name", np.int32), ("start", np.int64), ("parts", np.int64)])
+# The first `matched` letters of a word's infix are known to stand at `start`.
+_PROGRESS = np.dtype([("span", np.int64), ("start", np.int64), ("matched", np.int64)])
+
+
+class _Findings(NamedTuple):
+    """What a pass adds to."""
+
+    counts: Array  # by unit, word and part
+    listed: Array  # by word: the parts whose occurrences go into `matches`, as far as there is room
+    matches: Array
+    cancelled: Array
+
+
+def find(
+    layout: Layout, indexes: list[Anchors], listed: Array, workers: Workers
+) -> tuple[Array, Array]:
+    """Return the counts of the words' parts in each unit, and the matches that are to be listed."""
+    room = _MATCHES_AT_FIRST if listed.any() else 0
+    while True:
+        memory.require(
+            room * MATCH.itemsize, f"listing {room:,} matches", "name fewer words at a time"
+        )
+        counts, used = np.zeros((len(layout.units), len(listed), 4), np.int64), 0
+        findings = _Findings(counts, listed, np.empty(room, MATCH), workers.cancelled)
+        for anchors in indexes:
+            progress = np.full(3 * len(listed), -1).view(_PROGRESS)
+            used = _match_units(layout, anchors, findings, progress, used)
+            workers.check()
+        if used <= room:
+            return counts, findings.matches[:used].copy()
+        room = used
+
+
+@helper
+def _has_infix(text: Array, sigma: int, anchors: Anchors, name: int, at: int, known: Array) -> bool:
+    """Tell whether an infix stands at a place, going on from the last try as Knuth-Morris-Pratt."""
+    first = anchors.patterns.starts[name]
+    length = anchors.patterns.starts[name + 1] - first - 2
+    start, matched = signed(known["start"]), signed(known["matched"])
+    while matched and start < at:
+        border = anchors.borders[first + matched]
+        start, matched = start + matched - border, border
+    if start > at and anchors.anchors[name]["is_plain"]:
+        known["start"], known["matched"] = start, matched
+        return False
+    matched = matched if start == at else 0
+    while matched < length and allows(
+        anchors.patterns.classes[first + 1 + matched], letter_at(text, at + matched, sigma)
+    ):
+        matched += 1
+    known["start"], known["matched"] = at, matched
+    return bool(matched == length)
+
+
+@helper
+def _parts(text: Array, sigma: int, word: Array, start: int, reach: int) -> int:
+    last = len(word) - 1
+    left = allows(word[0], letter_at(text, start, sigma)) and last <= reach
+    right = allows(word[last], letter_at(text, start + last, sigma)) and last <= reach
+    parts = (left and right and last < reach) << WORD | (last - 1 <= reach) << INFIX
+    return parts | left << PREFIX | right << SUFFIX
+
+
+@kernel
+def _match_units(
+    layout: Layout, anchors: Anchors, findings: _Findings, progress: Array, used: int
+) -> int:
+    shift, sigma, starts = HASH_BITS // anchors.width, layout.sigma, anchors.patterns.starts
+    for number in range(len(layout.units)):
+        unit = layout.units[number]
+        text = layout.codes[unit["start"] : unit["stop"]]
+        for span_number in range(unit["first_span"], unit["stop_span"]):
+            span, hashed, sketch = layout.spans[span_number], signed(0), signed(0)
+            for end in range(span["start"], min(span["stop"] + anchors.longest, len(text))):
+                hashed = ((hashed << shift) + text[unsigned(end)]) & HASH_MASK
+                sketch = sketch << 4 | 1 << (letter_at(text, end + SKETCH_AHEAD, 0) & 3)
+                for entry in range(anchors.edges[hashed], anchors.edges[hashed + 1]):
+                    name = anchors.words[unsigned(entry)]
+                    anchor, known = anchors.anchors[unsigned(name)], progress[unsigned(name)]
+                    start = end + 1 - anchors.width - anchor["offset"]
+                    if (
+                        sketch & anchor["forbidden"]
+                        or not span["start"] <= start + 1 < span["stop"]
+                    ):
+                        continue
+                    if findings.cancelled[0]:
+                        return used
+                    if known["span"] != span_number:
+                        known["span"], known["start"], known["matched"] = span_number, -1, 0
+                    if not _has_infix(text, sigma, anchors, name, start + 1, known):
+                        continue
+                    word = anchors.patterns.classes[starts[name] : starts[name + 1]]
+                    parts = _parts(text, sigma, word, start, span["reach"])
+                    for part in range(4):
+                        findings.counts[number, name, part] += parts >> part & 1
+                    if parts & findings.listed[name] and used < len(findings.matches):
+                        found = findings.matches[used]
+                        found["unit"], found["name"] = number, name
+                        found["start"], found["parts"] = unit["start"] + start, parts
+                    used += parts & findings.listed[name] != 0
+    return used
