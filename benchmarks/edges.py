@@ -21,7 +21,7 @@ _REAL_FILES = {
     "ragout-examples": ["ragout/examples/*/references", "ragout/examples/*/*.fasta.gz"],
     "mmseqs2-examples": ["mmseqs2/example-data/*.fasta.gz"],
     "seqkit-examples": [
-        f"seqkit-examples/tests/{x}" for x in ("hairpin.fa*", "mature.fa*", "*.fq.gz")
+        f"seqkit-examples/tests/{x}" for x in ("hairpin.fa.gz", "mature.fa.gz", "*.fq.gz")
     ],
     "any2fasta-examples": ["any2fasta/examples/test.f[nq]*"],
 }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from aw_frames.letters.detection import (
 )
 from aw_frames.query.codings import DNA, GAPS, WHITESPACE, Coding
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import bytes_of
+from aw_frames.runtime.buffers import offsets_of
 
 _LONGEST_PLACEHOLDER = 80
 # What databases and spreadsheets put where a sequence is missing. Capitals could be a peptide.
@@ -35,22 +36,25 @@ def _table_of(letters: str) -> Array:
 
 
 def _starting_with(
-    sequences: pa.Array, classes: Sequence[str], longest: float = np.inf
+    sequences: pa.Array, classes: Sequence[str], rows: Array | None = None
 ) -> Iterator[tuple[int, bytes]]:
-    """Yield the rows whose first letters are of these classes, with their first letters."""
-    raw, offsets = bytes_of(sequences)
-    sizes = offsets[1:] - offsets[:-1]
-    rows = np.flatnonzero((sizes >= len(classes)) & (sizes <= longest))
+    """Yield those of some rows, or of all, whose first letters are of these classes."""
+    raw, offsets = np.frombuffer(sequences.buffers()[2] or b"\0", np.uint8), offsets_of(sequences)
     for place, letters in enumerate(classes):
-        if len(rows):
-            rows = rows[_table_of(letters)[raw[offsets[rows] + place]]]
-    for row in rows.tolist():
+        starts = offsets[:-1] if rows is None else offsets[rows] + place
+        fitting = _table_of(letters).take(raw.take(starts, mode="clip")).nonzero()[0]
+        rows = fitting if rows is None else rows[fitting]
+        if not len(rows):
+            return
+    for row in [] if rows is None else rows.tolist():
         yield row, raw[offsets[row] : offsets[row + 1]][:_LETTERS_LOOKED_AT].tobytes()
 
 
 def placeholders(sequences: pa.Array) -> dict[int, str]:
     """Return the rows that say that their sequence is missing, and what they say."""
-    rows = _starting_with(sequences, _PLACEHOLDER_STARTS, _LONGEST_PLACEHOLDER)
+    offsets = offsets_of(sequences)
+    short = (offsets[1:] - offsets[:-1] <= _LONGEST_PLACEHOLDER).nonzero()[0]
+    rows = _starting_with(sequences, _PLACEHOLDER_STARTS, short) if len(short) else ()
     return {row: text.decode() for row, text in rows if _PLACEHOLDER.fullmatch(text)}
 
 
@@ -61,7 +65,8 @@ def row_of_another_alphabet(sequences: pa.Array, coding: Coding) -> int | None:
     else:
         codes = ["ACGTU" + DNA.breaks + GAPS, *["ACGTUNRY" + GAPS] * 3] * 2
         rows, is_odd = _starting_with(sequences, codes), resembles_nucleotides
-    for _, (row, text) in zip(range(_MOST_ROWS_LOOKED_AT), rows, strict=False):
-        if len(text) >= FEWEST_TELLING_BASES and is_odd(text.upper().translate(None, _SKIPPED)):
+    telling = (found for found in rows if len(found[1]) >= FEWEST_TELLING_BASES)
+    for row, text in islice(telling, _MOST_ROWS_LOOKED_AT):
+        if is_odd(text.upper().translate(None, _SKIPPED)):
             return row
     return None

@@ -87,9 +87,26 @@ def as_type(array: pa.Array, kind: pa.DataType) -> pa.Array:
         return pa.RunEndEncodedArray.from_arrays(ends, as_type(array, kind.value_type), kind)
     if is_view(array.type) and len(array) and views_of(array)[:, ::3].max() >= 2**31:
         return as_type(_beyond_2_gib(array), kind)
-    cast = array.cast(kind)
-    # Before pyarrow 25, a cast to short views leaves a missing buffer, which crashes an export.
-    return pa.concat_arrays([cast]) if kind != without_views(kind) and is_view(kind) else cast
+    return _exportable(array.cast(kind))
+
+
+def _exportable(array: pa.Array) -> pa.Array:
+    """Before pyarrow 25, a cast to short views leaves a missing buffer, which crashes an export."""
+    kind = array.type
+    if kind == without_views(kind):
+        return array
+    if pa.types.is_dictionary(kind):
+        values = _exportable(array.dictionary)
+        return pa.DictionaryArray.from_arrays(array.indices, values, ordered=kind.ordered)
+    if pa.types.is_struct(kind):
+        fields = [_exportable(array.field(number)) for number in range(kind.num_fields)]
+        return pa.StructArray.from_arrays(fields, fields=list(kind), mask=array.is_null())
+    own, children = array.buffers(), None
+    if is_view(kind):
+        own = [*own[:2], *(buffer or pa.py_buffer(b"") for buffer in own[2:])]
+    else:
+        own, children = own[: kind.num_buffers], [_exportable(array.values)]
+    return pa.Array.from_buffers(kind, len(array), own, offset=array.offset, children=children)
 
 
 def _beyond_2_gib(column: pa.Array) -> pa.Array:
