@@ -6,13 +6,13 @@ from surfaces import SURFACES, through_command
 
 import aw_frames as aw
 from aw_frames.cli.main import main
-from aw_frames.core import planner, units
+from aw_frames.core import packed_unit, planner, units
 from aw_frames.core.dense import table_search, tally
 from aw_frames.core.patterns import named_search
 from aw_frames.core.planner import Route
-from aw_frames.core.pruned import roots
+from aw_frames.core.pruned import byte_roots, packed_roots, roots
 from aw_frames.core.suffix import intervals, leaves, suffix_array
-from aw_frames.engine import long_rows, pooled
+from aw_frames.engine import long_rows, pooled, word_scores
 from aw_frames.letters import encoder
 from aw_frames.results import batches
 
@@ -58,9 +58,13 @@ def route(request, monkeypatch):
         (table_search, "_WORDS_PER_STEP", 1 << 12),
         (table_search, "_HITS_PER_STEP", 4),
         (tally, "CHUNK", 17),
-        (roots, "CHUNK", 17),
-        (roots, "_POSITIONS_PER_STEP", 8),
-        (roots, "_POSITIONS_PER_PASS", 32),
+        (tally, "LETTERS_FOR_STRIDES", 30),
+        (byte_roots, "CHUNK", 17),
+        (roots, "POSITIONS_PER_STEP", 8),
+        (byte_roots, "_POSITIONS_PER_PASS", 32),
+        (packed_roots, "CHUNK", 17),
+        (packed_roots, "_FREE_BYTES_IN_PASSES", 1),
+        (packed_unit, "STEP", 64),
         (suffix_array, "_STEP", 23),
         (leaves, "LEAVES_PER_BLOCK", 13),
         (intervals, "LEAVES_PER_BLOCK", 1),
@@ -78,6 +82,7 @@ def route(request, monkeypatch):
         sizes += [(long_rows, "PIECE", 7), (pooled, "SMALLEST_TALLIED_GROUP", 1)]
         sizes += [(pooled, "_BYTES_PER_CELL", 0.3)]
     if name == "handover":
+        sizes += [(word_scores, "LETTERS_FOR_PACKING", 20), (long_rows, "PIECE", 7)]
         sizes += [(roots, "work_budget", lambda letters: letters)]
     for module, constant, value in sizes:
         monkeypatch.setattr(module, constant, value)

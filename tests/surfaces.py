@@ -25,7 +25,12 @@ def from_pandas(frame):
 def through_expression(table, verb, column="sequence", keep="id", **options):
     words = getattr(pl.col(column).aw, verb)(**options).alias("words")
     lists = pl.DataFrame(table).select(keep, words)
-    return lists.filter(pl.col("words").list.len() > 0).explode("words").unnest("words").to_arrow()
+    return (
+        lists.filter(pl.col("words").list.len() > 0)
+        .explode("words", empty_as_null=False)
+        .unnest("words")
+        .to_arrow()
+    )
 
 
 def through_command(table, verb, folder, command, **options):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import astuple, dataclass, fields, replace
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import dask
 import dask.dataframe as dd
@@ -174,7 +174,7 @@ class Plan:
                 with prepared.analysis.workers:
                     counter = Pools(prepared.analysis, always_tally=True)
                     counter.read(prepared.rows)
-            total = counter.tallies.get(0) or prepared.analysis.new_tally(1)
+            total = cast(Tally, counter.stores.get(0)) or prepared.analysis.new_tally(1)
         assert total is not None
         for tally in tallies:
             total.add_tally(tally)
@@ -188,7 +188,7 @@ class Plan:
         own = Tally(pool.shape)  # finishing changes a tally, and Dask may run this task again
         own.add_tally(pool)
         with analysis.workers:
-            table = collect(self.query, schema, analysis.of_tally(own, []))
+            table = collect(self.query, schema, analysis.of_store(own, []))
         return with_keys(empty, self.columns, None, table)
 
 

@@ -13,7 +13,8 @@ from aw_frames.runtime.intrinsics import LANES, first_equal
 from aw_frames.runtime.jit import helper, kernel, unsigned
 
 # Occurrences are counted if they start in [start, stop) and have at most `reach` letters.
-SPAN = np.dtype([("start", np.int64), ("stop", np.int64), ("reach", np.int64)])
+# `overhang` counts the letters of a circle that are repeated: one before it, the others after.
+SPAN = np.dtype([(name, np.int64) for name in ("start", "stop", "reach", "overhang")])
 
 # A unit is what is counted together: a row, a window or a group. Its text is
 # codes[start:stop], and its spans are relative to that text.
@@ -91,8 +92,9 @@ def lay_out(sequences: Sequences, longest_word: int, complement: Array | None = 
     units = np.empty(len(sequences), UNIT)
     if complement is None and len(starts) == len(units) and not sequences.circular.any():
         spans = np.empty(len(units), SPAN)
-        _describe_views(starts, stops, longest_word, units, spans)
-        return Layout(sequences.codes, sequences.sigma, units, spans)
+        low, high = starts.min(initial=len(sequences.codes)), stops.max(initial=0)
+        _describe_views(starts - low, stops - low, longest_word, units, spans)
+        return Layout(sequences.codes[low:high], sequences.sigma, units, spans)
 
     strands = 1 if complement is None else 2
     lengths = stops - starts
@@ -149,7 +151,7 @@ def _describe_views(
         unit["first_span"], unit["stop_span"] = row, row + 1
         unit["longest_word"] = min(length + (length > 0), longest_word)
         unit["least_reach"] = UNLIMITED
-        span["start"], span["stop"], span["reach"] = 0, length, UNLIMITED
+        span["start"], span["stop"], span["reach"], span["overhang"] = 0, length, UNLIMITED, 0
 
 
 @helper
@@ -197,6 +199,7 @@ def _copy_units(
                 span = layout.spans[spans]
                 span["start"], span["reach"] = start - unit["start"], reach
                 span["stop"] = span["start"] + length
+                span["overhang"] = min(length, longest_word) if wraps else 0
                 spans += 1
             longest_here = min(length + (length > 0 and not wraps), longest_word)
             unit["longest_word"] = max(unit["longest_word"], longest_here)
@@ -206,16 +209,21 @@ def _copy_units(
 
 def one_span(start: int, stop: int, reach: int = UNLIMITED) -> Array:
     """Return an array of a single span."""
-    return np.array([(start, stop, reach)], SPAN)
+    return np.array([(start, stop, reach, 0)], SPAN)
 
 
 def split_spans(spans: Array, parts: int) -> list[Array]:
     """Cut the spans of a unit into parts that cover equal stretches of its text."""
     edges = np.linspace(spans["start"][0], spans["stop"][-1], parts + 1).astype(np.int64)
-    pieces = []
+    return spans_between(spans, edges)
+
+
+def spans_between(spans: Array, edges: Array) -> list[Array]:
+    """Cut the spans of a unit at some positions."""
+    pieces, starts, stops = [], spans["start"].copy(), spans["stop"].copy()
     for start, stop in pairwise(edges):
-        first = np.searchsorted(spans["stop"], start, side="right")
-        piece = spans[first : np.searchsorted(spans["start"], stop)].copy()
+        first = np.searchsorted(stops, start, side="right")
+        piece = spans[first : np.searchsorted(starts, stop)].copy()
         piece["start"] = np.maximum(piece["start"], start)
         piece["stop"] = np.minimum(piece["stop"], stop)
         pieces.append(piece)

@@ -6,11 +6,15 @@ from enum import Enum, auto
 
 import numpy as np
 
+from aw_frames.core import packed
 from aw_frames.core.dense import table_search
 from aw_frames.core.dense.counting import Shape, indexes_for, make_shape
 from aw_frames.core.dense.tally import Tally, new_table
 from aw_frames.core.layout import Layout, Sequences, lay_out
+from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.pruned import descent, roots
+from aw_frames.core.pruned.byte_roots import ByteUnit
+from aw_frames.core.pruned.packed_roots import PackedRoots
 from aw_frames.core.scoring import EVERY, Pause, Rule, new_hits
 from aw_frames.core.suffix import intervals
 from aw_frames.core.units import SHORT_UNIT, Found, renumbered, runs_of_units
@@ -79,8 +83,10 @@ class Search:
     def _in_run(self, run: Sequences) -> Iterator[Found]:
         rule, sizes = self.rule, run.sizes()
         route = choose_route(sizes.mean(), run.sigma, rule)
-        # A count table yields the reverse strand for free; the other routes need it written out.
-        layout = lay_out(run, rule.longest, None if route is Route.DENSE else self.complement)
+        # A count table and a packed unit yield the reverse strand; the others need it written out.
+        is_packed = route is Route.PRUNED and run.sigma == packed.SIGMA and sizes[0] > SHORT_UNIT
+        is_mirrored = is_packed or route is Route.DENSE
+        layout = lay_out(run, rule.longest, None if is_mirrored else self.complement)
         if route is Route.SUFFIX_ARRAY:
             for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest).tolist():
                 yield self._by_suffix_array(layout, number)
@@ -94,19 +100,27 @@ class Search:
                 self.workers.advance(sizes[number])
                 yield Found(renumbered(self.in_tally(tally).blocks, number), layout.codes)
         elif layout.units[0]["longest_word"] >= rule.shortest:
-            yield Found(self._in_long_unit(layout), layout.codes)
+            yield self._in_long_unit(layout)
 
     def _has_small_table(self, run: Sequences) -> bool:
         limit = _HITS_PER_CALL if self.rule.kind == EVERY else _SMALL_TABLE
         return bool(run.sigma**self.rule.longest <= limit)
 
-    def _in_long_unit(self, layout: Layout) -> Iterator[Array]:
-        first_root = None
-        if layout.units[0]["least_reach"] >= layout.units[0]["longest_word"]:
-            first_root = yield from roots.search(layout, self.rule, self.workers)
-            if first_root is None:
-                return
-        yield from intervals.search(layout, self.rule, self.workers, first_root)
+    def in_packed(self, unit: PackedUnit) -> Found:
+        """Search a long unit of four letters."""
+        layout = unit.finish(1 if self.complement is None else 2, self.workers)
+        return Found(
+            roots.search(PackedRoots(layout, self.workers), self.rule, self.workers), layout.text
+        )
+
+    def _in_long_unit(self, layout: Layout) -> Found:
+        if layout.sigma != packed.SIGMA:
+            return Found(
+                roots.search(ByteUnit(layout, self.workers), self.rule, self.workers), layout.codes
+            )
+        unit = PackedUnit(self.rule.longest)
+        unit.add_unit(layout, self.workers)
+        return self.in_packed(unit)
 
     def _by_suffix_array(self, layout: Layout, number: int) -> Found:
         blocks = intervals.search(_single(layout, number), self.rule, self.workers)
@@ -135,10 +149,11 @@ class Search:
                 layout, unit, table, indexes, rule, hits
             )
         largest = int((layout.units["stop"] - layout.units["start"]).max())
-        scratch = descent.new_scratch(
-            layout.codes[:largest], layout.sigma, largest, self.workers.cancelled
+        text = (
+            packed.packed(layout.codes) if layout.sigma == packed.SIGMA else layout.codes[:largest]
         )
-        positions = np.empty_like(scratch.spare)
+        scratch = descent.new_scratch(text, layout.sigma, largest, self.workers.cancelled)
+        positions: Array = np.empty(largest, descent.position_type(largest))
         return lambda unit, hits: descent.search_short_units(
             layout, unit, positions, scratch, rule, hits
         )

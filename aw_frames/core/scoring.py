@@ -45,6 +45,8 @@ class Rule(NamedTuple):
     least_expected: float
     least_margin: float  # of f_prefix and f_suffix
     least_balance: float
+    least_gap: float  # between f and E
+    side: float  # the sign of f - E
 
 
 class Word(NamedTuple):
@@ -87,10 +89,11 @@ def make_rule(kind: int, rho: float, shortest: int, longest: int) -> Rule:
     """Derive the pruning bounds of a query."""
     gap = {AVOIDED: max(-rho, rho * rho), OVERABUNDANT: rho}.get(kind, 0.0) * _SLACK
     if kind == EVERY:
-        return Rule(kind, rho, shortest, longest, 0.0, 0.0, 0.0)
+        return Rule(kind, rho, shortest, longest, 0.0, 0.0, 0.0, 0.0, 0.0)
     least_expected = gap if kind == AVOIDED else 0.0
-    # A balance that is not 0 is at least 1/2.
-    return Rule(kind, rho, shortest, longest, least_expected, max(gap, 1.0), max(gap, _SLACK / 2))
+    balance = max(gap, _SLACK / 2)  # one that is not 0 is at least 1/2
+    side = 1.0 if kind == OVERABUNDANT else -1.0
+    return Rule(kind, rho, shortest, longest, least_expected, max(gap, 1.0), balance, gap, side)
 
 
 def new_hits(capacity: int, kind: np.dtype[np.void] = HIT) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.layout import Sequences
+from aw_frames.core.packed import PackedText
 from aw_frames.runtime.arrays import Array
 
 # Units up to this size are searched many to a kernel call; longer ones by several threads.
@@ -17,7 +18,7 @@ class Found(NamedTuple):
     """The hits of one or more whole units, in blocks, and the codes that they point into."""
 
     blocks: Iterator[Array]
-    codes: Array
+    codes: Array | PackedText
 
 
 def runs_of_units(sequences: Sequences) -> Iterator[tuple[int, Sequences]]:

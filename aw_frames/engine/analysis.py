@@ -9,6 +9,7 @@ import pyarrow as pa
 from aw_frames.core.dense.counting import make_shape
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences
+from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.planner import letters_for_table
 from aw_frames.letters.encoder import Encoder
 from aw_frames.letters.vocabulary import Vocabulary
@@ -19,6 +20,7 @@ from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.workers import Workers
 
 Batches = Iterator[pa.RecordBatch]
+Store = Tally | PackedUnit
 
 
 class Setting(NamedTuple):
@@ -61,12 +63,21 @@ class Analysis(ABC):
             return float("inf")
         return letters_for_table(len(self.coding.letters), self.table_depth)
 
+    @property
+    def letters_for_store(self) -> float:
+        """The size from which a unit is not held as text, but counted or packed as it comes."""
+        return self.letters_for_tally
+
+    def new_store(self, most_tables: int) -> Store:
+        """Start to count or pack one unit."""
+        return self.new_tally(most_tables)
+
     def new_tally(self, most_tables: int) -> Tally:
         """Start a count table for one unit."""
         return Tally(make_shape(len(self.coding.letters), self.table_depth, 1), most_tables)
 
-    def of_tally(self, tally: Tally, keys: list[pa.Array]) -> Batches:
-        """Yield the result of a counted unit; needed only with a ``table_depth``."""
+    def of_store(self, store: Store, keys: list[pa.Array]) -> Batches:
+        """Yield the result of a counted or packed unit."""
         raise NotImplementedError
 
 

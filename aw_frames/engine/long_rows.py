@@ -8,10 +8,11 @@ from itertools import chain
 import numpy as np
 
 from aw_frames.core.dense.tally import Tally
-from aw_frames.core.layout import one_span
+from aw_frames.core.layout import lay_out, one_span
 from aw_frames.core.scoring import UNLIMITED
-from aw_frames.engine.analysis import Analysis
+from aw_frames.engine.analysis import Analysis, Store
 from aw_frames.engine.rows import Rows
+from aw_frames.letters.encoder import Encoded
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import bytes_of, one_value
@@ -33,13 +34,13 @@ class LongRow:
     in_memory: bool
 
 
-def assemble(stream: Iterator[Rows], letters_for_tally: float) -> Iterator[Rows | LongRow]:
+def assemble(stream: Iterator[Rows], letters_for_store: float) -> Iterator[Rows | LongRow]:
     """Join the pieces of rows, except those that can be counted as they come."""
     for rows in stream:
         if rows.unfinished:
             pieces = _pieces_in(rows, stream)
-            yield _joined(rows, pieces, max(letters_for_tally, LARGEST_JOINED))
-        elif len(rows.sequences) == 1 and rows.sizes()[0] >= max(letters_for_tally, PIECE):
+            yield _joined(rows, pieces, max(letters_for_store, LARGEST_JOINED))
+        elif len(rows.sequences) == 1 and rows.sizes()[0] >= max(letters_for_store, PIECE):
             yield LongRow(rows, _views(bytes_of(rows.sequences)[0], rows.place), in_memory=True)
         else:
             yield rows
@@ -81,7 +82,23 @@ def _joined(head: Rows, pieces: Iterator[Piece], limit: float) -> Rows | LongRow
     return replace(head, sequences=sequence, place=place, unfinished=False)
 
 
-def count_long_row(row: LongRow, tally: Tally, analysis: Analysis) -> None:
+def add_long_row(row: LongRow, store: Store, analysis: Analysis) -> None:
+    """Count or pack a row."""
+    if isinstance(store, Tally):
+        store.letters_to_come = int(row.head.sizes()[0])
+        _count(row, store, analysis)
+        return
+    workers = analysis.workers
+    pieces = workers.map(lambda piece: analysis.encoder.encode_piece(*piece), row.pieces)
+    if row.head.circular[0]:
+        codes = np.concatenate(list(pieces))
+        whole = Encoded(codes, np.array([0, len(codes)]), analysis.encoder.vocabulary)
+        store.add_unit(lay_out(whole.rows(row.head.circular), store.longest_sought), workers)
+    else:
+        store.add_row(pieces, workers)
+
+
+def _count(row: LongRow, tally: Tally, analysis: Analysis) -> None:
     """Count the pieces in parallel, then the words across each seam."""
     overlap = tally.shape.depth - 1
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from aw_frames.core.dense.tally import Tally
-from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.analysis import Analysis, Batches, Store
 from aw_frames.engine.jobs import Job, in_order
-from aw_frames.engine.long_rows import LongRow, count_long_row
+from aw_frames.engine.long_rows import LongRow, add_long_row
 from aw_frames.engine.rows import Rows
 from aw_frames.letters.encoder import Encoded
 from aw_frames.runtime.buffers import from_numpy
@@ -20,17 +20,22 @@ def row_jobs(stream: Iterator[Rows | LongRow], analysis: Analysis) -> Iterator[J
         if isinstance(item, Rows):
             yield Job(_of_rows(item, analysis), int(item.sizes().sum()))
             continue
-        tally = analysis.new_tally(analysis.workers.threads)
+        store = analysis.new_store(analysis.workers.threads)
         if not item.in_memory:
-            count_long_row(item, tally, analysis)
+            add_long_row(item, store, analysis)
         # A cell takes as much memory as four letters.
-        yield Job(_of_long_row(item, tally, analysis), 4 * int(tally.shape.base[-1]))
+        size = (
+            4 * store.shape.base[-1]
+            if isinstance(store, Tally)
+            else store.letters + item.head.sizes()[0]
+        )
+        yield Job(_of_long_row(item, store, analysis), int(size))
 
 
-def _of_long_row(row: LongRow, tally: Tally, analysis: Analysis) -> Batches:
+def _of_long_row(row: LongRow, store: Store, analysis: Analysis) -> Batches:
     if row.in_memory:
-        count_long_row(row, tally, analysis)
-    yield from analysis.of_tally(tally, row.head.keys)
+        add_long_row(row, store, analysis)
+    yield from analysis.of_store(store, row.head.keys)
 
 
 def _of_rows(rows: Rows, analysis: Analysis) -> Batches:

@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences, lay_out
-from aw_frames.engine.analysis import Analysis, Batches
+from aw_frames.engine.analysis import Analysis, Batches, Store
 from aw_frames.engine.groups import Groups
 from aw_frames.engine.jobs import Job
-from aw_frames.engine.long_rows import LongRow, count_long_row
+from aw_frames.engine.long_rows import LongRow, add_long_row
 from aw_frames.engine.rows import Rows, job_ranges
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
@@ -45,13 +45,13 @@ class Pools:
     """The counts or rows of every group."""
 
     def __init__(self, analysis: Analysis, *, always_tally: bool = False) -> None:
-        self.tallies: dict[int, Tally] = {}
+        self.stores: dict[int, Store] = {}
         self._analysis, self._groups = analysis, Groups()
         self._held: list[_Held] = []
         self._sizes = np.zeros(0, np.int64)
         self._group_count = 0
-        self._threshold = 0 if always_tally else analysis.letters_for_tally
-        if analysis.query.by and self._threshold < float("inf"):
+        self._threshold = 0 if always_tally else analysis.letters_for_store
+        if analysis.query.by and analysis.letters_for_tally < float("inf"):
             cells = len(analysis.coding.letters) ** analysis.table_depth
             self._threshold = max(cells * _BYTES_PER_CELL, SMALLEST_TALLIED_GROUP)
 
@@ -72,14 +72,12 @@ class Pools:
         first = np.searchsorted(held.groups[order], np.arange(self._group_count + 1))
         keys, sizes = self._groups.keys(), self._sizes[: self._group_count]
         tallied = np.zeros(len(sizes), np.bool_)
-        tallied[list(self.tallies)] = True
+        tallied[list(self.stores)] = True
         for start, stop in job_ranges(sizes, alone=tallied):
             rows = order[first[start] : first[stop]]
             own_keys = [key[start:stop] for key in keys]
             own_first = first[start : stop + 1] - first[start]
-            batches = self._of_groups(
-                held, rows, own_first, own_keys, self.tallies.pop(start, None)
-            )
+            batches = self._of_groups(held, rows, own_first, own_keys, self.stores.pop(start, None))
             yield Job(batches, int(sizes[start:stop].sum()))
 
     def _assigned(self, stream: Iterator[Rows | LongRow]) -> Iterator[tuple[Rows, Array, Array]]:
@@ -92,23 +90,24 @@ class Pools:
                 self._sizes = np.pad(self._sizes, (0, self._group_count))
             np.add.at(self._sizes, groups, rows.sizes())
             if isinstance(item, LongRow):
-                count_long_row(item, self._tally(int(groups[0])), self._analysis)
+                add_long_row(item, self._store(int(groups[0])), self._analysis)
                 continue
             counted = np.unique(groups[self._sizes[groups] >= self._threshold])
             for group in counted.tolist():
-                self._tally(group)
+                self._store(group)
             yield rows, groups, counted
 
-    def _tally(self, group: int) -> Tally:
-        if group not in self.tallies:
+    def _store(self, group: int) -> Store:
+        if group not in self.stores:
             analysis = self._analysis
-            tally = analysis.new_tally(1 if analysis.query.by else analysis.workers.threads)
-            self.tallies[group] = tally
-            # Tables too small to be checked one by one add up; keep room for a tenth more.
-            size = len(self.tallies) * int(tally.shape.base[-1]) * 4 // 10
-            what = f"going on beyond {len(self.tallies):,} count tables"
-            memory.require(size, what, "use a smaller k, or analyse fewer groups at a time")
-        return self.tallies[group]
+            store = analysis.new_store(1 if analysis.query.by else analysis.workers.threads)
+            self.stores[group] = store
+            if isinstance(store, Tally):
+                # Tables too small to be checked one by one add up; keep room for a tenth more.
+                size = len(self.stores) * int(store.shape.base[-1]) * 4 // 10
+                what = f"going on beyond {len(self.stores):,} count tables"
+                memory.require(size, what, "use a smaller k, or analyse fewer groups at a time")
+        return self.stores[group]
 
     def _absorb(self, assigned: tuple[Rows, Array, Array]) -> _Held:
         rows, groups, counted = assigned
@@ -119,12 +118,13 @@ class Pools:
         sequences = self._analysis.encoder.encode(rows.sequences, rows.place).rows(rows.circular)
         for group in counted.tolist():
             unit = sequences.select(np.flatnonzero(groups == group))
-            self._count(unit, self.tallies[group])
+            self._count(unit, self.stores[group])
         return held.take(np.flatnonzero(~np.isin(groups, counted)))
 
-    def _count(self, unit: Sequences, tally: Tally) -> None:
-        tally.add_unit(lay_out(unit, tally.shape.depth), self._analysis.workers)
-        self._analysis.workers.advance(unit.sizes()[0])
+    def _count(self, unit: Sequences, store: Store) -> None:
+        longest = store.shape.depth if isinstance(store, Tally) else store.longest_sought
+        store.add_unit(lay_out(unit, longest), self._analysis.workers)
+        self._analysis.workers.advance(unit.sizes()[0] if isinstance(store, Tally) else 0)
 
     def _all_held(self) -> _Held:
         held, self._held = self._held, []
@@ -136,7 +136,7 @@ class Pools:
         return _Held(pa.concat_arrays(sequences), np.concatenate(circular), np.concatenate(groups))
 
     def _of_groups(
-        self, held: _Held, rows: Array, first: Array, keys: list[pa.Array], tally: Tally | None
+        self, held: _Held, rows: Array, first: Array, keys: list[pa.Array], store: Store | None
     ) -> Batches:
         analysis = self._analysis
         if len(rows):
@@ -144,9 +144,9 @@ class Pools:
             encoded = analysis.encoder.encode(own.sequences, lambda *_: "a pooled row")
             units = encoded.rows(own.circular, first)
             del own
-            if tally is None:
+            if store is None:
                 yield from analysis.of_units(units, encoded.vocabulary, keys)
             else:
-                self._count(units, tally)
-        if tally is not None:
-            yield from analysis.of_tally(tally, keys)
+                self._count(units, store)
+        if store is not None:
+            yield from analysis.of_store(store, keys)

@@ -58,7 +58,7 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
         Setting(query, coding, schema, workers, source.doubts)
     )
     sampled = (seen.popleft() for _ in range(len(seen)))
-    whole = assemble(chain(sampled, rows), analysis.letters_for_tally)
+    whole = assemble(chain(sampled, rows), analysis.letters_for_store)
     if coding.is_biological:
         whole = map(Watch(query, coding, source.doubts).checked, whole)
     return Prepared(schema, analysis, whole)

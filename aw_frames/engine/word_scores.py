@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from aw_frames.core import scoring
+from aw_frames.core import packed, scoring
 from aw_frames.core.dense.tally import Tally, require_table
 from aw_frames.core.layout import Sequences
+from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.patterns.named_search import NamedSearch
 from aw_frames.core.planner import Search, letters_for_table
-from aw_frames.engine.analysis import Analysis, Batches, Setting
+from aw_frames.engine.analysis import Analysis, Batches, Setting, Store
 from aw_frames.letters.encoder import code_type
 from aw_frames.letters.named_words import Names
 from aw_frames.letters.vocabulary import Vocabulary
@@ -22,6 +23,7 @@ from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.messages import warn
 
+LETTERS_FOR_PACKING = 1 << 22
 _KINDS = {
     "avoided": scoring.AVOIDED,
     "overabundant": scoring.OVERABUNDANT,
@@ -57,12 +59,32 @@ class WordScores(Analysis):
         """Start a count table for one unit."""
         return Tally(self._fixed_search.shape(len(self.coding.letters)), most_tables)
 
-    def of_tally(self, tally: Tally, keys: list[pa.Array]) -> Batches:
-        """Yield the result of a counted unit."""
-        self._largest_unit = max(self._largest_unit, tally.letters)
-        if tally.letters:
-            legend = self._legend(keys, self.encoder.vocabulary, None)
-            yield from self._builder.batches(self._fixed_search.in_tally(tally), legend)
+    @property
+    def letters_for_store(self) -> float:
+        """The size from which a unit is not held as text, but counted or packed as it comes."""
+        return LETTERS_FOR_PACKING if self._packs else self.letters_for_tally
+
+    @property
+    def _packs(self) -> bool:
+        has_bases = self.coding.is_bytewise and len(self.coding.letters) == packed.SIGMA
+        has_no_table = self.letters_for_tally == float("inf") and not self._lists_all_words
+        return has_bases and has_no_table and not (self._names or self.query.window)
+
+    def new_store(self, most_tables: int) -> Store:
+        """Start to count or pack one unit."""
+        return PackedUnit(self.rule.longest) if self._packs else self.new_tally(most_tables)
+
+    def of_store(self, store: Store, keys: list[pa.Array]) -> Batches:
+        """Yield the result of a counted or packed unit."""
+        self._largest_unit, search = max(self._largest_unit, store.letters), self._fixed_search
+        if isinstance(store, Tally) and store.letters:
+            found = search.in_tally(store)
+        elif isinstance(store, PackedUnit) and store.longest_word >= self.rule.shortest:
+            assert isinstance(search, Search)
+            found = search.in_packed(store)
+        else:
+            return
+        yield from self._builder.batches(found, self._legend(keys, self.encoder.vocabulary, None))
 
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""

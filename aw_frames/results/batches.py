@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.core import scoring
+from aw_frames.core.packed import PackedText
 from aw_frames.core.units import Found
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
@@ -94,7 +95,9 @@ class BatchBuilder:
             return size + len(units) * int(legend.key_bytes[units[0]])
         return size + int(legend.key_bytes[units].sum())
 
-    def _bounded(self, hits: Array, codes: Array, legend: Legend) -> Iterator[pa.RecordBatch]:
+    def _bounded(
+        self, hits: Array, codes: Array | PackedText, legend: Legend
+    ) -> Iterator[pa.RecordBatch]:
         scores = scoring.scores(hits)
         parts = -(-self._size(scores.offsets[-1], scores.unit, legend) // BYTES_PER_BATCH)
         if parts == 1 or len(hits) == 1:
@@ -104,7 +107,7 @@ class BatchBuilder:
             yield from self._bounded(part, codes, legend)
 
     def _batch(
-        self, hits: Array, scores: scoring.Scores, codes: Array, legend: Legend
+        self, hits: Array, scores: scoring.Scores, codes: Array | PackedText, legend: Legend
     ) -> pa.RecordBatch:
         units, f, expected, std, offsets = scores
         spelled = spelling.spell(hits, offsets[-1], codes, legend.vocabulary.symbols)

@@ -2,20 +2,39 @@
 
 import numpy as np
 
+from aw_frames.core.packed import LETTERS_PER_LOAD, PackedText, bases_at
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.intrinsics import LANES, copy_lanes, prefetch
+from aw_frames.runtime.intrinsics import LANES, copy_lanes, prefetch, spread_pairs
 from aw_frames.runtime.jit import kernel, signed, unsigned
 
 _AHEAD = 48
 
 
-def spell(hits: Array, size: int, codes: Array, symbols: Array) -> Array:
+def spell(hits: Array, size: int, text: Array | PackedText, symbols: Array) -> Array:
     """Return the words, ``size`` letters in all, end to end and as symbols."""
-    words = np.empty(size + LANES, codes.dtype)
-    _write_codes(hits, codes, len(symbols), words)
+    words = np.empty(size + LANES, np.uint8 if isinstance(text, PackedText) else text.dtype)
+    if isinstance(text, PackedText):
+        _write_bases(hits, text.bases, words)
+    else:
+        _write_codes(hits, text, len(symbols), words)
     spelled = np.empty(size, symbols.dtype)
     _translate(words, symbols, spelled)
     return spelled
+
+
+@kernel
+def _write_bases(hits: Array, bases: Array, words: Array) -> None:
+    start = signed(0)
+    for row in range(len(hits)):
+        hit = hits[row]
+        infix, last = hit["infix"], hit["length"] - 1
+        prefetch(bases, hits[unsigned(min(row + _AHEAD, len(hits) - 1))]["infix"] >> 2)
+        bits = ~infix << 66 - 2 * last if infix < 0 else bases_at(bases, infix)
+        spread_pairs(bits, words, start + 1)  # the next word overwrites what is too much
+        for index in range(LETTERS_PER_LOAD, last - 1, LETTERS_PER_LOAD):
+            spread_pairs(bases_at(bases, infix + index), words, start + 1 + index)
+        words[unsigned(start)], words[unsigned(start + last)] = hit["left"], hit["right"]
+        start += last + 1
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Machine operations that Numba lacks. LLVM lowers them for whatever processor runs them."""
 
+import sys
 from collections.abc import Callable, Sequence
 
 from llvmlite import ir
@@ -10,7 +11,6 @@ from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 LANES = 32
-WIDE_LANES = 4 * LANES
 
 # An intrinsic takes the types of its arguments, and gives a signature and a code generator.
 Typed = tuple[Signature, Callable[..., ir.Value | None]]
@@ -26,10 +26,8 @@ def _address(
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
 
-def _as_vector(
-    builder: ir.IRBuilder, address: ir.Value, element: ir.Type, lanes: int = LANES
-) -> ir.Value:
-    return builder.bitcast(address, ir.VectorType(element, lanes).as_pointer())
+def _as_vector(builder: ir.IRBuilder, address: ir.Value, element: ir.Type) -> ir.Value:
+    return builder.bitcast(address, ir.VectorType(element, LANES).as_pointer())
 
 
 def _first_true(builder: ir.IRBuilder, flags: ir.Value) -> ir.Value:
@@ -97,17 +95,32 @@ def _load(
     array_type: types.Array,
     array: ir.Value,
     index: ir.Value,
-    lanes: int = LANES,
 ) -> ir.Value:
     address = _address(context, builder, array_type, array, index)
     element = context.get_data_type(array_type.dtype)
-    return builder.load(_as_vector(builder, address, element, lanes), align=1)
+    return builder.load(_as_vector(builder, address, element), align=1)
 
 
-def _first_different(
-    _typing: object, one: types.Type, start: types.Type, other: types.Type, at: types.Type
-) -> Typed:
-    """Count the leading equal items among WIDE_LANES of two arrays, which must have that many."""
+def _leading_zeros(_typing: object, _bits: types.Type) -> Typed:
+    """Count the zeros above the highest set bit, or return 64."""
+
+    def generate(
+        _context: BaseContext,
+        builder: ir.IRBuilder,
+        _signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
+        return builder.ctlz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.int64), generate
+
+
+def _big_endian(builder: ir.IRBuilder, bits: ir.Value) -> ir.Value:
+    return builder.bswap(bits) if sys.byteorder == "little" else bits
+
+
+def _load_bits(_typing: object, array: types.Type, index: types.Type) -> Typed:
+    """Read eight bytes, which must exist, as a number whose highest byte is the first."""
 
     def generate(
         context: BaseContext,
@@ -115,11 +128,48 @@ def _first_different(
         signature: Signature,
         arguments: Sequence[ir.Value],
     ) -> ir.Value:
-        ones = _load(context, builder, signature.args[0], arguments[0], arguments[1], WIDE_LANES)
-        others = _load(context, builder, signature.args[2], arguments[2], arguments[3], WIDE_LANES)
-        return _first_true(builder, builder.icmp_unsigned("!=", ones, others))
+        address = _address(context, builder, signature.args[0], *arguments)
+        bits = builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
+        return _big_endian(builder, bits)
 
-    return types.int64(one, types.int64, other, types.int64), generate
+    return types.int64(array, types.int64), generate
+
+
+def _load_quad(_typing: object, array: types.Type, index: types.Type) -> Typed:
+    """Read four bytes, which must exist, as a number whose lowest byte is the first."""
+
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
+        address = _address(context, builder, signature.args[0], *arguments)
+        bits = builder.load(builder.bitcast(address, ir.IntType(32).as_pointer()), align=1)
+        return bits if sys.byteorder == "little" else builder.bswap(bits)
+
+    return types.uint32(array, types.int64), generate
+
+
+def _spread_pairs(_typing: object, _bits: types.Type, target: types.Type, at: types.Type) -> Typed:
+    """Write the LANES pairs of bits of a number, the highest first, as a byte each."""
+
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
+        byte = ir.IntType(8)
+        eight = builder.bitcast(_big_endian(builder, arguments[0]), ir.VectorType(byte, 8))
+        sources = ir.Constant(ir.VectorType(ir.IntType(32), LANES), [n // 4 for n in range(LANES)])
+        spread = builder.shuffle_vector(eight, eight, sources)
+        shifted = builder.lshr(spread, ir.Constant(spread.type, [6, 4, 2, 0] * 8))
+        pairs = builder.and_(shifted, ir.Constant(spread.type, [3] * LANES))
+        address = _address(context, builder, signature.args[1], *arguments[1:])
+        builder.store(pairs, _as_vector(builder, address, byte), align=1)
+
+    return types.void(types.int64, target, types.int64), generate
 
 
 def _copy(
@@ -175,6 +225,9 @@ def _copy_while_above(
 prefetch = intrinsic(_prefetch)
 lowest_bit = intrinsic(_lowest_bit)
 first_equal = intrinsic(_first_equal)
-first_different = intrinsic(_first_different)
+leading_zeros = intrinsic(_leading_zeros)
+load_bits = intrinsic(_load_bits)
+load_quad = intrinsic(_load_quad)
+spread_pairs = intrinsic(_spread_pairs)
 copy_lanes = intrinsic(_copy_lanes)
 copy_while_above = intrinsic(prefer_literal=True)(_copy_while_above)

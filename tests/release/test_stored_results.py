@@ -50,6 +50,7 @@ def test_a_file_opens_whole_and_keeps_its_metadata(name, tmp_path):
         assert record_of(again)["format"] == 1
 
 
+@pytest.mark.skipif(pa.__version__.startswith("21."), reason="pyarrow 21 gives pandas no attrs")
 def test_a_file_from_pandas_keeps_its_metadata_through_pandas(tmp_path):
     name = "windows_from_pandas.parquet"
     aw.write_parquet(pd.read_parquet(STORED / name), tmp_path / name)

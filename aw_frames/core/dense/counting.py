@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aw_frames.core.dense.strides import Strides, count_strided
 from aw_frames.core.layout import next_break
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
@@ -91,7 +92,12 @@ def _count_ahead(run: Array, length: int, sigma: int, counts: Array, indexes: Ar
 
 @kernel
 def count_spans(
-    text: Array, spans: Array, shape: Shape, table: Array, indexes: Array | None
+    text: Array,
+    spans: Array,
+    shape: Shape,
+    table: Array,
+    indexes: Array | None,
+    strides: Strides | None,
 ) -> None:
     """Count, for each start position, the longest word there that the table holds."""
     sigma = shape.sigma
@@ -104,11 +110,15 @@ def count_spans(
                 start += 1
                 continue
             end = next_break(text, start, min(stop + length - 1, len(text)), sigma)
-            if end - start >= length:
+            run = text[start:end]
+            if strides is not None:  # noqa: SIM102 - Numba drops only a plain test for None
+                if length == shape.depth:
+                    run = run[count_strided(run, strides, counts) :]
+            if len(run) >= length:
                 if indexes is None:
-                    _count_bases(text[start:end], length, counts)
+                    _count_bases(run, length, counts)
                 else:
-                    _count_ahead(text[start:end], length, sigma, counts, indexes)
+                    _count_ahead(run, length, sigma, counts, indexes)
             index, weight = signed(0), 1
             for tail in range(1, min(length, end - start + 1)):
                 index += text[unsigned(end - tail)] * weight

@@ -144,7 +144,7 @@ def search_short_units(
             table.counts[cell] = 0
         text = layout.codes[unit["start"] : unit["stop"]]
         spans = layout.spans[unit["first_span"] : unit["stop_span"]]
-        count_spans(text, spans, shape, table.counts, indexes)
+        count_spans(text, spans, shape, table.counts, indexes, None)
         add_prefixes(table.counts, shape)
         longest = rule.longest if rule.kind == EVERY else unit["longest_word"]
         for length in range(rule.shortest, longest + 1):

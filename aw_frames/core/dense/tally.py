@@ -6,6 +6,7 @@ import threading
 import numpy as np
 
 from aw_frames.core.dense.counting import Shape, add_prefixes, count_spans, indexes_for
+from aw_frames.core.dense.strides import DEEPEST_STRIDED, Strides, carry_all, new_strides
 from aw_frames.core.layout import Layout, split_spans
 from aw_frames.core.scoring import UNLIMITED
 from aw_frames.runtime import memory
@@ -13,6 +14,7 @@ from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.workers import Workers
 
 CHUNK = 1 << 21
+LETTERS_FOR_STRIDES = 1 << 23
 
 _State = tuple[Shape, int, int, int, Array]
 
@@ -41,6 +43,8 @@ class Tally:
 
     def __init__(self, shape: Shape, most_tables: int = 1) -> None:
         self.shape = shape
+        self.letters_to_come = 0  # where it is known
+        self._strides: list[Strides] = []  # those that no thread is using
         self.letters = 0
         self.longest_word = 0
         self.least_reach = UNLIMITED
@@ -52,9 +56,12 @@ class Tally:
     def add_spans(self, text: Array, spans: Array) -> None:
         """Count the words that start in the spans."""
         table = self._borrow(int((spans["stop"] - spans["start"]).sum()))
+        strides = self._borrow_strides()
         try:
-            count_spans(text, spans, self.shape, table, indexes_for(self.shape))
+            indexes = None if strides else indexes_for(self.shape)
+            count_spans(text, spans, self.shape, table, indexes, strides)
         finally:
+            self._strides.extend([strides] if strides else [])
             self._idle.put(table)
 
     def add_unit(self, layout: Layout, workers: Workers) -> None:
@@ -62,6 +69,7 @@ class Tally:
         unit = layout.units[0]
         text = layout.codes[unit["start"] : unit["stop"]]
         self.note_limits(int(unit["longest_word"]), int(unit["least_reach"]))
+        self.letters_to_come = len(text)
         chunks = split_spans(layout.spans, 1 + len(text) // CHUNK)
         workers.each(lambda spans: self.add_spans(text, spans), chunks)
 
@@ -98,8 +106,21 @@ class Tally:
                 return table
         return self._idle.get().astype(_cell_type(self.letters), copy=False)
 
+    def _borrow_strides(self) -> Strides | None:
+        sigma, depth = self.shape[:2]
+        if (
+            sigma != 4
+            or depth > DEEPEST_STRIDED
+            or max(self.letters, self.letters_to_come) < LETTERS_FOR_STRIDES
+        ):
+            return None
+        with self._lock:
+            return self._strides.pop() if self._strides else new_strides(depth)
+
     def _merged(self) -> Array:
         total = self._borrow(0)
+        while self._strides:
+            carry_all(self._strides.pop(), total[self.shape.base[-2] :])
         for _ in range(self._tables - 1):
             total += self._idle.get()
         self._tables = 1

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.layout import Layout
+from aw_frames.core.packed import PackedText
 from aw_frames.core.pruned import any_letters, four_letters
 from aw_frames.core.pruned.search_state import Account, Descent
 from aw_frames.core.scoring import Pause, Rule
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
-from aw_frames.runtime.jit import by_class_of, kernel, signed, unsigned
+from aw_frames.runtime.jit import by_class_of, helper, kernel, signed, unsigned
 
 # Positions looked at, per letter and per unit, before the suffix array takes over.
 _STEPS_PER_LETTER = 32
@@ -39,21 +40,25 @@ def position_type(letters: int) -> type:
     return np.uint32 if letters < 2**32 else np.int64
 
 
-def new_scratch(text: Array, sigma: int, largest_group: int, cancelled: Array) -> Scratch:
+def new_scratch(
+    text: Array | PackedText, sigma: int, largest_group: int, cancelled: Array
+) -> Scratch:
     """Allocate space for groups of up to ``largest_group`` positions."""
     memory.require(
-        largest_group * 24, f"sorting {largest_group:,} repeats of a word", "use a small fixed k"
+        largest_group * 40, f"sorting {largest_group:,} repeats of a word", "use a small fixed k"
     )
+    if isinstance(text, PackedText):
+        return four_letters.new_scratch(text, largest_group, cancelled)
     spare: Array = np.empty(largest_group, position_type(len(text)))
-    if sigma == four_letters.SIGMA:
-        return four_letters.new_scratch(spare, cancelled)
     return any_letters.new_scratch(spare, text.dtype, sigma, cancelled)
 
 
-@kernel
 def work_budget(letters: int) -> int:
     """Return the steps that a text may take; being linear, it keeps the route linear."""
     return _STEPS_PER_LETTER * letters + _STEPS_PER_UNIT
+
+
+_work_budget = helper(work_budget)
 
 
 @kernel
@@ -99,7 +104,7 @@ def search_short_units(
             continue
         text = layout.codes[unit["start"] : unit["stop"]]
         descent = Descent(layout.sigma, number, unit["start"], signed(0), unit["longest_word"] - 2)
-        account = Account(used, work_budget(count))
+        account = Account(used, _work_budget(count))
         used, budget = descend(text, positions[:count], descent, rule, scratch, hits, account)
         if budget < 0 or used > len(hits):
             return Pause(number, kept, NEEDS_SUFFIX_ARRAY if budget < 0 else used)

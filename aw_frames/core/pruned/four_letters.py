@@ -1,5 +1,8 @@
 """The pruned route's descent for four letters, whose table of contexts is a fixed 5 by 5.
 
+Each occurrence carries a key: its next 28 letters, how many of them come before a break, and its
+left letter. So the text is read once in 28 steps, and steps that all keys share are skipped.
+
 In a repeat, few occurrences leave the common path at each step. Sorting a group once by how far
 its members follow that path lets the next steps look only at those that leave.
 """
@@ -8,202 +11,154 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.layout import letter_at
+from aw_frames.core.packed import (
+    LETTERS_PER_LOAD,
+    SIGMA,
+    PackedText,
+    bases_at,
+    leading_bases,
+    letters_before_break,
+)
 from aw_frames.core.pruned.search_state import Account, Descent
-from aw_frames.core.scoring import Counts, Infix, Rule, Word, consider, is_balanced
+from aw_frames.core.scoring import ABSENT, Counts, Infix, Rule, Word, consider, is_balanced
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.intrinsics import WIDE_LANES, first_different, lowest_bit, prefetch
+from aw_frames.runtime.intrinsics import leading_zeros, lowest_bit, prefetch
 from aw_frames.runtime.jit import helper, signed, unsigned
 
-SIGMA = 4
 _SIDE = SIGMA + 1
-_SHORTEST_PATH, _LONGEST_PATH = 4, WIDE_LANES
-_FEWEST_TO_SORT = 16
-_STEPS_PER_INFIX, _STEPS_TO_SORT = 4, 3
-_AHEAD = 24
+_FEWEST_TO_SORT = 24
+_STEPS_PER_INFIX, _STEPS_TO_SORT = 4, 2
+_AHEAD = 16
 _UNSORTED, _WORTH_SORTING = -1, -2
+_LEFT_BITS, _LEFT_MASK, _LETTERS_MASK = 3, 7, -256
 
-# The occurrences positions[start:stop] of an infix of `depth` letters. Below the depth
-# `sorted_to`, those that leave the common path next come first, and `lefts` counts all of
-# them by left letter.
+_MEMBER = np.dtype([("key", np.int64), ("position", np.int64)])
+# The occurrences members[start : start + size] of an infix of `depth` letters, of which `offset`
+# are in their keys. Below the offset `sorted_to`, those that leave the common path next come
+# first, and `lefts` counts all of them by left letter.
 _GROUP = np.dtype(
-    [(name, np.int64) for name in ("start", "stop", "depth", "sorted_to")]
+    [(name, np.int64) for name in ("start", "size", "depth", "offset", "sorted_to")]
     + [("lefts", np.int64, (_SIDE,))]
 )
 
 
-class _Parent(NamedTuple):
-    """A group that has just been split."""
-
-    start: int
-    total: int
-    depth: int
-    usual: int  # the next letter of the common path, or -1
-    sorted_to: int
-
-
 class Scratch(NamedTuple):
-    """Space that one thread reuses from infix to infix and from row to row."""
+    """The text, and space that one thread reuses from infix to infix and from row to row."""
 
-    spare: Array
-    keys: Array  # by occurrence: what it is being sorted by
-    exits: Array  # by sorted occurrence: the letters of the path that it misses, its right and left
-    slots: Array  # by key: where the next occurrence goes
+    text: PackedText
+    members: Array  # in two halves: a split moves a group to the same place in the other
     pending: Array
     table: Array  # by right and left letter
     f_prefix: Array
     f_suffix: Array
-    path: Array
+    slots: Array  # by what is sorted by: where the next member goes
     cancelled: Array
 
 
-def new_scratch(spare: Array, cancelled: Array) -> Scratch:
-    """Allocate space for groups as large as ``spare``."""
-    return Scratch(
-        spare=spare,
-        keys=np.empty(len(spare), np.uint16),
-        exits=np.empty(len(spare), np.uint16),
-        slots=np.empty(_LONGEST_PATH + 1, np.int64),
-        pending=np.empty(len(spare) // 2 + 2, _GROUP),
-        table=np.empty(_SIDE * _SIDE, np.int64),
-        f_prefix=np.empty(_SIDE, np.int64),
-        f_suffix=np.empty(_SIDE, np.int64),
-        path=np.zeros(_LONGEST_PATH, np.uint8),
-        cancelled=cancelled,
+def new_scratch(text: PackedText, largest_group: int, cancelled: Array) -> Scratch:
+    """Allocate space for groups up to a size."""
+    members, pending = (
+        np.empty(2 * largest_group, _MEMBER),
+        np.empty(largest_group // 2 + 5, _GROUP),
+    )
+    sizes = _SIDE * _SIDE, _SIDE, _SIDE, LETTERS_PER_LOAD + 1
+    return Scratch(text, members, pending, *(np.empty(size, np.int64) for size in sizes), cancelled)
+
+
+@helper
+def _key(text: PackedText, at: int, stop: int, left: int) -> int:
+    letters = min(letters_before_break(text, at), stop - at)
+    return bases_at(text.bases, at) & _LETTERS_MASK | letters << _LEFT_BITS | left
+
+
+@helper
+def enrol(member: Array, text: PackedText, position: int, descent: Descent, stop: int) -> None:
+    """Make a member of the root at a position."""
+    before = max(position - 1, descent.origin)
+    left = leading_bases(bases_at(text.bases, before), 1)
+    left = left if before < position and letters_before_break(text, before) else SIGMA
+    member["key"], member["position"] = (
+        _key(text, position + descent.root_depth, stop, left),
+        position,
     )
 
 
 @helper
-def _place_by_key(group: Array, count: int, scratch: Scratch) -> None:
-    """Move the occurrences in ``spare`` to the slots of their keys."""
-    for index in range(count):
-        key = scratch.keys[index]
-        group[unsigned(scratch.slots[key])] = scratch.spare[index]
-        scratch.slots[key] += 1
+def _length(key: int) -> int:
+    return key >> _LEFT_BITS & 31
 
 
 @helper
-def _agreement(text: Array, start: int, path: Array, length: int) -> int:
-    """Return how many of the first ``length`` letters of a path the text has at ``start``."""
-    if start + WIDE_LANES <= len(text):
-        return min(signed(first_different(text, start, path, 0)), length)
-    same = signed(0)
-    while same < length and letter_at(text, start + same, SIGMA) == path[same]:
-        same += 1
-    return same
+def _right(key: int, offset: int) -> int:
+    return key >> 62 - 2 * offset & 3 if offset < _length(key) else SIGMA
 
 
 @helper
-def _voters(text: Array, group: Array, depth: int) -> tuple[int, int, int]:
-    first = signed(letter_at(text, group[0] + depth, SIGMA))
-    middle = signed(letter_at(text, group[len(group) // 2] + depth, SIGMA))
-    return first, middle, signed(letter_at(text, group[len(group) - 1] + depth, SIGMA))
+def _agreement(one: int, other: int) -> int:
+    """Return the offset at which two keys differ, or one of them ends."""
+    return min(signed(leading_zeros(one ^ other)) >> 1, _length(one), _length(other))
 
 
 @helper
-def _looks_like_a_repeat(text: Array, group: Array, depth: int) -> bool:
-    for step in range(_SHORTEST_PATH):
-        first, middle, last = _voters(text, group, depth + step)
-        if (first != middle) | (first != last):
-            return False
-    return True
+def _renew_keys(text: PackedText, group: Array, depth: int, stop: int) -> None:
+    for index in range(len(group)):
+        prefetch(
+            text.bases,
+            group[unsigned(min(index + _AHEAD, len(group) - 1))]["position"] + depth >> 2,
+        )
+        member = group[index]
+        member["key"] = _key(text, member["position"] + depth, stop, member["key"] & _LEFT_MASK)
 
 
 @helper
-def _vote_on_path(text: Array, group: Array, depth: int, path: Array) -> int:
-    """Let three members choose the common path, and return its length."""
-    length = signed(0)
-    while length < min(_LONGEST_PATH, len(group)):
-        first, middle, last = _voters(text, group, depth + length)
-        path[length] = first if first == last else middle
-        if path[length] == SIGMA:
-            break
-        length += 1
-    return length
+def _other_half(start: int, scratch: Scratch) -> int:
+    half = len(scratch.members) >> 1
+    return start + half if start < half else start - half
 
 
 @helper
-def _sort_along_path(text: Array, group: Array, entry: Array, scratch: Scratch) -> None:
-    """Sort by agreement with the path, noting all that later steps need of the text."""
-    slots, depth, exits = scratch.slots, signed(entry["depth"]), scratch.exits[entry["start"] :]
-    length = _vote_on_path(text, group, depth, scratch.path)
-    for same in range(length + 1):
-        slots[same] = 0
+def _move(member: Array, kind: int, scratch: Scratch) -> None:
+    target = scratch.members[unsigned(scratch.slots[unsigned(kind)])]
+    target["key"], target["position"] = member["key"], member["position"]
+    scratch.slots[unsigned(kind)] += 1
+
+
+@helper
+def _sort_along_path(group: Array, entry: Array, scratch: Scratch) -> None:
+    """Sort by agreement with the path that three members vote for."""
+    first, middle, last = group[0]["key"], group[len(group) >> 1]["key"], group[-1]["key"]
+    path = (
+        first & middle | last & (first | middle)
+    ) & _LETTERS_MASK | LETTERS_PER_LOAD << _LEFT_BITS
+    for same in range(LETTERS_PER_LOAD + 1):
+        scratch.slots[same] = 0
     for left in range(_SIDE):
         entry["lefts"][left] = 0
     for index in range(len(group)):
-        ahead = group[unsigned(min(index + _AHEAD, len(group) - 1))]
-        prefetch(text, ahead - 1)
-        prefetch(text, ahead + depth + WIDE_LANES // 2)
-        prefetch(text, ahead + depth + WIDE_LANES)
-        prefetch(text, ahead + depth)
-        same = _agreement(text, group[index] + depth, scratch.path, length)
-        left = letter_at(text, group[index] - 1, SIGMA)
-        right = letter_at(text, group[index] + depth + same, SIGMA)
-        scratch.spare[index], scratch.keys[index] = group[index], same << 8 | right << 4 | left
-        slots[unsigned(same)] += 1
-        entry["lefts"][unsigned(left)] += 1
-    start, largest = signed(0), signed(0)
-    for same in range(length + 1):
-        largest = same if slots[same] else largest
-        slots[same], start = start, start + slots[same]
+        scratch.slots[unsigned(_agreement(group[index]["key"], path))] += 1
+        entry["lefts"][unsigned(group[index]["key"] & _LEFT_MASK)] += 1
+    entry["start"] = slot = _other_half(entry["start"], scratch)
+    for same in range(LETTERS_PER_LOAD + 1):
+        entry["sorted_to"] = same if scratch.slots[same] else entry["sorted_to"]
+        scratch.slots[same], slot = slot, slot + scratch.slots[same]
     for index in range(len(group)):
-        same = scratch.keys[index] >> 8
-        group[unsigned(slots[same])] = scratch.spare[index]
-        exits[unsigned(slots[same])] = (largest - same) << 8 | scratch.keys[index] & 0xFF
-        slots[same] += 1
-    entry["sorted_to"] = depth + largest
+        _move(group[index], _agreement(group[index]["key"], path), scratch)
 
 
 @helper
-def _note(index: int, group: Array, right: int, left: int, scratch: Scratch) -> None:
-    scratch.spare[index], scratch.keys[index] = group[index], right
-    scratch.table[unsigned(right * _SIDE + left)] += 1
-
-
-@helper
-def _count_all(text: Array, group: Array, depth: int, scratch: Scratch) -> None:
+def _count(group: Array, offset: int, scratch: Scratch) -> None:
+    """Fill the table and its margins."""
+    for cell in range(_SIDE * _SIDE):
+        scratch.table[cell] = 0
     for index in range(len(group)):
-        prefetch(text, group[unsigned(min(index + _AHEAD, len(group) - 1))] + depth // 2)
-        right = letter_at(text, group[index] + depth, SIGMA)
-        _note(index, group, right, letter_at(text, group[index] - 1, SIGMA), scratch)
-
-
-@helper
-def _count_leaving(group: Array, exits: Array, remaining: int, scratch: Scratch) -> int:
-    """Count the occurrences that leave the path here, and return their number."""
-    leaving = signed(0)
-    while exits[leaving] >> 8 == remaining:
-        _note(leaving, group, exits[leaving] >> 4 & 15, exits[leaving] & 15, scratch)
-        leaving += 1
-    return leaving
-
-
-@helper
-def _sum_margins(scratch: Scratch) -> None:
+        key = group[index]["key"]
+        scratch.table[unsigned(_right(key, offset) * _SIDE + (key & _LEFT_MASK))] += 1
     for letter in range(_SIDE):
         f_prefix, f_suffix = signed(0), signed(0)
         for other in range(_SIDE):
             f_prefix += scratch.table[other * _SIDE + letter]
             f_suffix += scratch.table[letter * _SIDE + other]
         scratch.f_prefix[letter], scratch.f_suffix[letter] = f_prefix, f_suffix
-
-
-@helper
-def _score(scratch: Scratch, rule: Rule, infix: Infix, hits: Array, used: int) -> int:
-    lefts, cells = signed(0), signed(0)
-    for letter in range(SIGMA):  # as bit sets, since branches here could not be predicted
-        lefts |= (scratch.f_prefix[letter] >= rule.least_margin) << letter
-        cells |= (scratch.f_suffix[letter] >= rule.least_margin) << (SIGMA * letter)
-    cells *= lefts
-    while cells:
-        right, left = lowest_bit(cells) >> 2, lowest_bit(cells) & 3
-        cells &= cells - 1
-        f_prefix, f_suffix = scratch.f_prefix[left], scratch.f_suffix[right]
-        counts = Counts(scratch.table[right * _SIDE + left], f_prefix, f_suffix, infix.f)
-        word = Word(infix.unit, infix.depth + 2, infix.position, left, right)
-        used = consider(rule, word, counts, hits, used)
-    return used
 
 
 @helper
@@ -216,25 +171,161 @@ def _add_usual(entry: Array, usual: int, staying: int, scratch: Scratch) -> None
 
 
 @helper
+def _score(scratch: Scratch, rule: Rule, infix: Infix, hits: Array, used: int) -> int:
+    cells = signed(0)  # as a bit set, since branches here could not be predicted
+    for right in range(SIGMA):
+        for left in range(SIGMA):
+            f, product = (
+                scratch.table[right * _SIDE + left],
+                float(scratch.f_prefix[left]) * scratch.f_suffix[right],
+            )
+            excess = (float(f) * infix.f - product) * rule.side
+            is_candidate = (
+                (f == 0) & (product > 0)
+                if rule.kind == ABSENT
+                else excess >= rule.least_gap * infix.f
+            )
+            cells |= is_candidate << (SIGMA * right + left)
+    while cells:
+        right, left = lowest_bit(cells) >> 2, lowest_bit(cells) & 3
+        cells &= cells - 1
+        f_prefix, f_suffix = scratch.f_prefix[left], scratch.f_suffix[right]
+        counts = Counts(scratch.table[right * _SIDE + left], f_prefix, f_suffix, infix.f)
+        word = Word(infix.unit, infix.depth + 2, infix.position, left, right)
+        used = consider(rule, word, counts, hits, used)
+    return used
+
+
+@helper
+def _score_pair(group: Array, offset: int, rule: Rule, infix: Infix, hits: Array, used: int) -> int:
+    """Score two occurrences that part here, which is the most common case by far."""
+    one, other = group[0]["key"], group[1]["key"]
+    is_swapped = _right(one, offset) > _right(other, offset)
+    one, other = (other, one) if is_swapped else (one, other)
+    for _ in range(2):
+        left, right = (one if rule.side > 0 else other) & _LEFT_MASK, _right(one, offset)
+        if (left | right) < SIGMA and (one ^ other) & _LEFT_MASK:
+            word = Word(infix.unit, infix.depth + 2, infix.position, left, right)
+            used = consider(rule, word, Counts(signed(rule.side > 0), 1, 1, 2), hits, used)
+        one, other = other, one
+    return used
+
+
+class _Parent(NamedTuple):
+    """A group that has just been counted."""
+
+    start: int
+    size: int
+    depth: int
+    offset: int
+    sorted_to: int
+    usual: int  # the next letter of the common path, or -1
+
+
+@helper
 def _push_children(parent: _Parent, rule: Rule, scratch: Scratch, height: int) -> int:
-    """Push the extensions that may have hits, backwards, so that they are visited in order."""
-    start, total, depth, usual, sorted_to = parent
+    """Set the slots of a split, and push the extensions that may have hits, the last first."""
+    start, total, depth, offset, sorted_to, usual = parent
+    slot = _other_half(start, scratch)
+    scratch.slots[SIGMA] = slot
+    slot += scratch.f_suffix[SIGMA]
     for step in range(SIGMA):
         right = SIGMA - 1 - step
         child, size, largest_prefix = scratch.pending[unsigned(height)], scratch.f_suffix[right], 0
         for left in range(SIGMA):
             largest_prefix = max(largest_prefix, scratch.table[right * _SIDE + left])
-        stop = start + (total if right == usual else scratch.slots[right])
-        child["start"], child["stop"], child["depth"] = stop - size, stop, depth + 1
+        child["start"] = start + total - size if right == usual else slot
+        scratch.slots[right], slot = slot, slot + (0 if right == usual else size)
+        child["size"], child["depth"], child["offset"] = size, depth + 1, offset + 1
         child["sorted_to"] = _UNSORTED
         if size >= _FEWEST_TO_SORT and 4 * size >= 3 * total:
             child["sorted_to"] = _WORTH_SORTING
-            if right == usual and depth + 1 < sorted_to:
+            if right == usual and offset + 1 < sorted_to:
                 child["sorted_to"] = sorted_to
                 for left in range(_SIDE):
                     child["lefts"][left] = scratch.table[right * _SIDE + left]
         height += (size > 1) & is_balanced(rule, largest_prefix, size)
     return height
+
+
+@helper
+def _shared_letters(group: Array) -> int:
+    """Return the offset up to which all members agree."""
+    first, differences, length = group[0]["key"], signed(0), signed(LETTERS_PER_LOAD)
+    for index in range(len(group)):
+        differences |= group[index]["key"] ^ first
+        length = min(length, _length(group[index]["key"]))
+    return min(signed(leading_zeros(differences)) >> 1, length)
+
+
+@helper
+def descend_members(
+    members: tuple[int, int],
+    stop: int,
+    descent: Descent,
+    rule: Rule,
+    scratch: Scratch,
+    hits: Array,
+    account: Account,
+) -> Account:
+    """Score the root of a range of members and its extensions, in a text that ends at ``stop``."""
+    used, budget = account
+    root, height = scratch.pending[0], signed(1)
+    root["start"], root["size"], root["depth"] = (
+        members[0],
+        members[1] - members[0],
+        descent.root_depth,
+    )
+    root["offset"], root["sorted_to"] = 0, _UNSORTED
+    while height and budget >= 0 and not scratch.cancelled[0]:
+        height -= 1
+        entry = scratch.pending[unsigned(height)]
+        size, depth, offset = entry["size"], entry["depth"], entry["offset"]
+        group = scratch.members[entry["start"] : entry["start"] + size]
+        if offset == LETTERS_PER_LOAD:
+            _renew_keys(scratch.text, group, depth, stop)
+            offset, budget = 0, budget - size
+        if entry["sorted_to"] == _WORTH_SORTING:
+            _sort_along_path(group, entry, scratch)
+            group = scratch.members[entry["start"] : entry["start"] + size]
+            budget -= _STEPS_TO_SORT * size
+        usual, sorted_to = signed(-1), entry["sorted_to"]
+        if sorted_to > offset or size == 2:  # then the first and the last differ first
+            shared = _agreement(group[0]["key"], group[-1]["key"])
+        else:
+            shared = _shared_letters(group) if size < _FEWEST_TO_SORT else offset
+        depth, offset = depth + shared - offset, shared  # f = E around the infixes before
+        if depth > descent.deepest:
+            continue
+        if offset == LETTERS_PER_LOAD:
+            entry["depth"], entry["offset"], height = depth, offset, height + 1
+            entry["sorted_to"] = _UNSORTED if size < _FEWEST_TO_SORT else _WORTH_SORTING
+            budget -= _STEPS_PER_INFIX
+            continue
+        infix = Infix(descent.unit, depth, group[0]["position"], size)
+        if size == 2:
+            if depth + 2 >= rule.shortest:
+                used = _score_pair(group, offset, rule, infix, hits, used)
+            continue
+        usual = _right(group[-1]["key"], offset) if sorted_to > offset else usual
+        leaving = signed(0) if usual >= 0 else size
+        while leaving < size and _right(group[leaving]["key"], offset) != usual:
+            leaving += 1
+        _count(group[:leaving], offset, scratch)
+        budget -= leaving + _STEPS_PER_INFIX
+        if usual >= 0:
+            _add_usual(entry, usual, size - leaving, scratch)
+        if depth < descent.deepest:
+            parent, siblings = (
+                _Parent(entry["start"], size, depth, offset, sorted_to, usual),
+                height,
+            )
+            height = _push_children(parent, rule, scratch, height)
+            for index in range(leaving if height > siblings else 0):
+                _move(group[index], _right(group[index]["key"], offset), scratch)
+        if depth + 2 >= rule.shortest:
+            used = _score(scratch, rule, infix, hits, used)
+    return Account(used, budget)
 
 
 def descend(
@@ -247,46 +338,9 @@ def descend(
     account: Account,
 ) -> Account:
     """Score the infix at ``positions`` and its extensions."""
-    depth, deepest = descent.root_depth, descent.deepest
-    used, budget = account
-    pending, height = scratch.pending, signed(1)
-    root = pending[0]
-    root["start"], root["stop"], root["depth"] = 0, len(positions), depth
-    root["sorted_to"] = _UNSORTED
-    while height and budget >= 0 and not scratch.cancelled[0]:
-        height -= 1
-        entry = pending[unsigned(height)]
-        start, depth = entry["start"], entry["depth"]
-        group = positions[start : entry["stop"]]
-        if (
-            len(group) >= _FEWEST_TO_SORT
-            and entry["sorted_to"] <= depth <= deepest - _SHORTEST_PATH
-            and (entry["sorted_to"] == _WORTH_SORTING or _looks_like_a_repeat(text, group, depth))
-        ):
-            _sort_along_path(text, group, entry, scratch)
-            budget -= _STEPS_TO_SORT * len(group)
-
-        for cell in range(_SIDE * _SIDE):
-            scratch.table[cell] = 0
-        sorted_to, usual, leaving = entry["sorted_to"], signed(-1), len(group)
-        if depth < sorted_to:
-            usual = signed(text[group[len(group) - 1] + depth])
-            leaving = _count_leaving(group, scratch.exits[start:], sorted_to - depth, scratch)
-        else:
-            _count_all(text, group, depth, scratch)
-        budget -= leaving + _STEPS_PER_INFIX
-        _sum_margins(scratch)
-        slot, largest_child = signed(0), len(group) - leaving
-        for right in range(_SIDE):
-            scratch.slots[right], slot = slot, slot + scratch.f_suffix[right]
-            largest_child = max(largest_child, scratch.f_suffix[right])
-        if usual >= 0:
-            _add_usual(entry, usual, len(group) - leaving, scratch)
-        if largest_child > 1 and depth < deepest:
-            _place_by_key(group, leaving, scratch)
-            parent = _Parent(start, len(group), depth, usual, sorted_to)
-            height = _push_children(parent, rule, scratch, height)
-        if depth + 2 >= rule.shortest and largest_child < len(group):  # or else f = E throughout
-            infix = Infix(descent.unit, depth, descent.origin + group[0], len(group))
-            used = _score(scratch, rule, infix, hits, used)
-    return Account(used, budget)
+    stop = descent.origin + len(text)
+    for index in range(len(positions)):
+        enrol(
+            scratch.members[index], scratch.text, descent.origin + positions[index], descent, stop
+        )
+    return descend_members((signed(0), len(positions)), stop, descent, rule, scratch, hits, account)

@@ -3,46 +3,29 @@
 A root is an infix at the table's last level that may still have a hit around an extension.
 """
 
-from collections.abc import Generator, Iterator
-from functools import partial
+from collections.abc import Callable, Generator, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from aw_frames.core.dense.counting import BLOCK, Shape, index_words, level, make_shape, new_indexes
+from aw_frames.core.dense.counting import Shape, level, make_shape
 from aw_frames.core.dense.table_search import make_table, search_table
-from aw_frames.core.dense.tally import CHUNK, Tally
-from aw_frames.core.layout import Layout, next_break, split_spans
+from aw_frames.core.layout import Layout
 from aw_frames.core.pruned.descent import (
-    Roots,
-    descend_roots,
-    new_scratch,
-    position_type,
     work_budget,
 )
-from aw_frames.core.pruned.search_state import Descent
-from aw_frames.core.scoring import Rule, is_balanced, new_hits
-from aw_frames.runtime import memory
+from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.scoring import Rule, is_balanced, is_expected_enough, new_hits
+from aw_frames.core.suffix import intervals
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.intrinsics import prefetch
-from aw_frames.runtime.jit import kernel, signed, unsigned
+from aw_frames.runtime.jit import kernel, signed
 from aw_frames.runtime.workers import Workers
 
+POSITIONS_PER_STEP = 1 << 14
 _LARGEST_TABLE = 1 << 23
-_POSITIONS_PER_STEP = 1 << 14
-_POSITIONS_PER_PASS = 1 << 24
-_MOST_PASSES = 8
-_AHEAD = 24
-
-
-class _Gathering(NamedTuple):
-    """What one thread needs to gather positions."""
-
-    bitmap: Array  # by infix: whether it is a wanted root
-    slots: Array  # by root: where its next position goes
-    indexes: Array
-    offsets: Array
+_LETTERS_PROBED = 1 << 12
 
 
 def table_depth(letters: int, sigma: int, rule: Rule, longest_word: int) -> int:
@@ -58,167 +41,138 @@ def table_depth(letters: int, sigma: int, rule: Rule, longest_word: int) -> int:
     return depth
 
 
-def search(layout: Layout, rule: Rule, workers: Workers) -> Generator[Array, None, Array | None]:
-    """Yield the hits of a single unit.
+class Chosen(NamedTuple):
+    """The roots of a unit, in order, and how often each occurs."""
 
-    Returns None when done. When the budget of work runs out it returns the first root that it
-    left: the suffix array must search from that root on, at its depth and below.
-    """
-    unit, sigma = layout.units[0], layout.sigma
-    text, longest_word = layout.codes[unit["start"] : unit["stop"]], int(unit["longest_word"])
-    depth = table_depth(len(text), sigma, rule, longest_word)
+    indexes: Array
+    sizes: Array
+
+
+class Step(NamedTuple):
+    """A descent from some roots, which is given room for hits and a budget."""
+
+    first_root: int
+    positions: int
+    run: Callable[[Array, int], Account]
+
+
+class LongUnit(Protocol):
+    """A unit's text, with a byte a letter or packed."""
+
+    sigma: int
+    origin: int
+    size: int
+    spans: Array
+    longest_word: int
+
+    def count(self, shape: Shape) -> Array:
+        """Return the finished count table."""
+
+    def letters(self, start: int, count: int) -> Array:
+        """Return some codes."""
+
+    def passes(self, roots: Chosen, descent: Descent, rule: Rule) -> Iterator[list[Step]]:
+        """Gather the positions of the roots, some at a time."""
+
+    def layout(self) -> Layout:
+        """Return the text with a byte a letter."""
+
+
+def search(unit: LongUnit, rule: Rule, workers: Workers) -> Iterator[Array]:
+    """Yield the hits of a unit. If the budget of work runs out, the suffix array takes over."""
+    depth = table_depth(unit.size, unit.sigma, rule, unit.longest_word)
     root_depth = max(depth - 1, 1)
-    shape = make_shape(sigma, depth, min(rule.shortest - 2, root_depth))
-
-    shares = min(workers.threads, 1 + len(text) // max(CHUNK, 2 * int(shape.base[-1])))
-    chunks = split_spans(layout.spans, shares)
-    tables = list(workers.map(partial(_count, text, shape, workers), chunks))
-    at_root = slice(shape.base[root_depth], shape.base[root_depth + 1])
-    chunk_counts = [table[at_root].copy() for table in tables]
-    counts: Array = tables.pop().astype(position_type(len(text)), copy=False)
-    while tables:
-        counts += tables.pop()
+    shape = make_shape(unit.sigma, depth, min(rule.shortest - 2, root_depth))
+    counts = unit.count(shape)
+    if not _short_circles_are_rare(unit, counts, shape, rule):
+        yield from intervals.search(unit.layout(), rule, workers)
+        return
     table = make_table(counts, shape, None)
-    yield from search_table(table, rule, longest_word, longest_word, workers)
+    yield from search_table(table, rule, unit.longest_word, unit.longest_word, workers)
 
-    roots = np.empty(sigma**root_depth, np.int64)
-    roots = roots[: _select_roots(counts, shape, root_depth, rule, roots)]
-    sizes = counts[at_root][roots].astype(np.int64)
+    indexes = np.empty(unit.sigma**root_depth, np.int64)
+    indexes = indexes[: _select_roots(counts, shape, root_depth, rule, indexes)]
+    roots = Chosen(indexes, counts[shape.base[root_depth] + indexes].astype(np.int64))
     del table, counts
-    descent = Descent(sigma, 0, int(unit["start"]), root_depth, longest_word - 2)
-    budget = left = work_budget(len(text))
-    capacity = 3 * _POSITIONS_PER_STEP
-    letters_per_position = len(text) / max(sizes.sum(), 1)
+    descent = Descent(unit.sigma, 0, unit.origin, root_depth, unit.longest_word - 2)
+    share = float((unit.spans["stop"] - unit.spans["start"]).sum()) / max(roots.sizes.sum(), 1)
+    left_at = yield from _descend(unit.passes(roots, descent, rule), unit.size, share, workers)
+    if left_at is not None:
+        letters = left_at // unit.sigma ** np.arange(root_depth)[::-1] % unit.sigma
+        yield from intervals.search(unit.layout(), rule, workers, letters)
 
-    def descend(positions: Array, edges: Array) -> tuple[Array, int]:
+
+def _descend(
+    passes: Iterator[list[Step]], letters: int, letters_per_position: float, workers: Workers
+) -> Generator[Array, None, int | None]:
+    """Yield hits, and return the first root that the budget did not cover."""
+    budget = left = work_budget(letters)
+    capacity = 3 * POSITIONS_PER_STEP
+
+    def take(step: Step) -> tuple[Array, int]:
         nonlocal capacity
-        scratch = new_scratch(text, sigma, int(np.diff(edges).max()), workers.cancelled)
         while True:
             hits = new_hits(capacity)
-            used, spare = descend_roots(
-                text, Roots(positions, edges), descent, rule, scratch, hits, budget
-            )
+            used, spare = step.run(hits, budget)
             if used <= len(hits) or spare < 0:
-                workers.advance(letters_per_position * (edges[-1] - edges[0]))
+                workers.advance(letters_per_position * step.positions)
                 return hits[:used], budget - spare
             capacity = used + used // 4
 
-    for one_pass in _ranges(sizes, max(_POSITIONS_PER_PASS, len(text) // _MOST_PASSES)):
-        positions, edges = _gather(text, roots[one_pass], descent, chunks, chunk_counts, workers)
-        steps = list(_ranges(sizes[one_pass], _POSITIONS_PER_STEP))
-        step_edges = (edges[step.start : step.stop + 1] for step in steps)
-        results = workers.map(partial(descend, positions), step_edges)
-        for step, (hits, spent) in zip(steps, results, strict=True):
+    for steps in passes:
+        for number, (hits, spent) in enumerate(workers.map(take, steps)):
             left -= spent
             if left < 0:
-                root = roots[one_pass][step.start]
-                return np.asarray(root // sigma ** np.arange(root_depth)[::-1] % sigma)
+                return steps[number].first_root
             yield hits
+        steps.clear()  # their positions go before the next ones come
     return None
 
 
-def _ranges(sizes: Array, target: int) -> Iterator[slice]:
+def ranges(sizes: Array, target: int) -> Iterator[slice]:
     """Cut items into neighbouring ranges whose sizes add up to about ``target``."""
     bins = (np.cumsum(sizes) - sizes) // target
     edges = [*np.flatnonzero(np.diff(bins, prepend=-1)).tolist(), len(sizes)]
     return (slice(start, stop) for start, stop in pairwise(edges))
 
 
-def _pieces(spans: Array, workers: Workers) -> Iterator[Array]:
-    """Yield spans a chunk at a time, so that cancelling takes effect soon."""
-    if len(spans):
-        for piece in split_spans(spans, 1 + (spans["stop"][-1] - spans["start"][0]) // CHUNK):
-            workers.check()
-            yield piece
+def _short_circles_are_rare(unit: LongUnit, counts: Array, shape: Shape, rule: Rule) -> bool:
+    """Tell whether each half of every circle that limits words has a word too rare for a hit.
 
-
-def _count(text: Array, shape: Shape, workers: Workers, spans: Array) -> Array:
-    tally = Tally(shape)
-    for piece in _pieces(spans, workers):
-        tally.add_spans(text, piece)
-    return tally.finish()
-
-
-def _gather(
-    text: Array,
-    roots: Array,
-    descent: Descent,
-    chunks: list[Array],
-    chunk_counts: list[Array],
-    workers: Workers,
-) -> Roots:
-    """Return the positions of some roots."""
-    depth, sigma = descent.root_depth, descent.sigma
-    sizes = np.array([counts[roots] for counts in chunk_counts], np.int64)
-    edges = np.concatenate(([0], np.cumsum(sizes.sum(axis=0))))
-    position = np.dtype(position_type(len(text)))
-    memory.require(
-        int(edges[-1]) * position.itemsize,
-        f"the index of a sequence of {len(text):,} letters",
-        "use a small fixed k",
-    )
-    positions = np.empty(edges[-1], position)
-    wanted = np.zeros(sigma**depth, np.bool_)
-    wanted[roots] = True
-    bitmap = np.packbits(wanted, bitorder="little")
-    first_slots = edges[:-1] + np.cumsum(sizes, axis=0) - sizes
-
-    def gather_chunk(number: int) -> None:
-        slots = np.empty(len(wanted), position)
-        slots[roots] = first_slots[number]
-        scratch = _Gathering(bitmap, slots, new_indexes(), new_indexes())
-        for piece in _pieces(chunks[number], workers):
-            _scatter(text, piece, descent, scratch, positions)
-
-    workers.each(gather_chunk, range(len(chunks)))
-    return Roots(positions, edges)
+    The bounds fail only for an infix that covers such a circle but for one letter.
+    """
+    weights = unit.sigma ** np.arange(shape.depth)[::-1]
+    for span in unit.spans[unit.spans["reach"] < unit.longest_word]:
+        half = int(span["reach"]) // 2
+        if half < shape.depth or rule.least_margin <= 1:
+            return False
+        for start in (span["start"], span["start"] + half):
+            words = sliding_window_view(
+                unit.letters(start, min(half, _LETTERS_PROBED)), shape.depth
+            )
+            if counts[shape.base[-2] + words @ weights].min() >= rule.least_margin:
+                return False
+    return True
 
 
 @kernel
 def _select_roots(counts: Array, shape: Shape, depth: int, rule: Rule, roots: Array) -> int:
-    infixes, prefixes, found = level(counts, shape, depth), level(counts, shape, shape.depth), 0
+    infixes, longer, found = level(counts, shape, depth), level(counts, shape, shape.depth), 0
     for infix in range(len(infixes)):
-        if infixes[infix] < 4 * rule.least_balance:
+        f_infix = signed(infixes[infix])
+        if f_infix < 4 * rule.least_balance:
             continue
         if shape.depth > depth:
-            largest = signed(0)
-            for left in range(shape.sigma):
-                largest = max(largest, signed(prefixes[left * len(infixes) + infix]))
-            if not is_balanced(rule, largest, signed(infixes[infix])):
+            f_prefix, f_suffix = signed(0), signed(0)
+            for letter in range(shape.sigma):
+                f_prefix = max(f_prefix, signed(longer[letter * len(infixes) + infix]))
+                f_suffix = max(f_suffix, signed(longer[infix * shape.sigma + letter]))
+            is_scored = depth + 2 >= rule.shortest and is_expected_enough(
+                rule, f_prefix, f_suffix, f_infix
+            )
+            is_extended = f_suffix >= 4 * rule.least_balance
+            if not (is_balanced(rule, f_prefix, f_infix) and (is_scored or is_extended)):
                 continue
         roots[found] = infix
         found += 1
     return found
-
-
-@kernel
-def _scatter(
-    text: Array,
-    spans: Array,
-    descent: Descent,
-    scratch: _Gathering,
-    positions: Array,
-) -> None:
-    """Write each position under a wanted root to that root's next slot."""
-    depth, sigma = descent.root_depth, descent.sigma
-    bitmap, slots, indexes, offsets = scratch
-    for number in range(len(spans)):
-        start, stop = spans[number]["start"], spans[number]["stop"]
-        while start < stop:
-            limit = min(min(stop, start + BLOCK) + depth - 1, len(text))
-            end = next_break(text, start, limit, sigma)
-            if end - start < depth:
-                start = end + 1
-                continue
-            words, kept = index_words(text[start:end], depth, sigma, len(slots), indexes), 0
-            for offset in range(words):  # without a branch, which could not be predicted
-                index = indexes[offset]
-                offsets[unsigned(kept)] = offset
-                kept += (bitmap[unsigned(index >> 3)] >> (index & 7)) & 1
-            for item in range(kept):
-                prefetch(slots, indexes[offsets[unsigned(item + 2 * _AHEAD)]])
-                prefetch(positions, slots[indexes[offsets[unsigned(item + _AHEAD)]]])
-                index = indexes[offsets[item]]
-                positions[slots[index]] = start + offsets[item]
-                slots[index] += 1
-            start += words

@@ -49,7 +49,7 @@ def search(
     """Yield the hits of a single unit, or those around the infixes from ``first_root`` on."""
     unit, sigma, spans = layout.units[0], layout.sigma, layout.spans
     text, longest_word = layout.codes[unit["start"] : unit["stop"]], int(unit["longest_word"])
-    unrolled = (spans["stop"] - spans["start"]).sum() + len(spans) < len(text)
+    unrolled = bool(spans["overhang"].any())
     per_letter = 2.5 * np.dtype(index_type(len(text))).itemsize
     memory.require(
         int(len(text) * (per_letter + unrolled * _BYTES_PER_CIRCULAR_LETTER)),
