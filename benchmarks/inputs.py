@@ -41,9 +41,30 @@ def chromosome_file() -> Path:
     """Return human chromosome 20 as plain FASTA."""
     plain = FOLDER / "chromosome20.fa"
     if not plain.exists():
-        packed = _from_debian("vt-examples", "usr/share/doc/vt/examples/ref/20.fa.gz")
-        plain.write_bytes(gzip.decompress(packed.read_bytes()))
+        plain.write_bytes(gzip.decompress(chromosome_archive().read_bytes()))
     return plain
+
+
+def chromosome_archive() -> Path:
+    """Return human chromosome 20 as BGZF."""
+    return examples("vt-examples", "vt/examples/ref/20.fa.gz")[0]
+
+
+def genome_folder() -> Path:
+    """Return a folder of 96 gzipped genomes: six copies each of 16."""
+    folder = FOLDER / "genomes"
+    if not folder.exists():
+        folder.mkdir()
+        for path in examples("ragout-examples", "ragout/examples/*/references/*.gz"):
+            for copy in range(6):
+                shutil.copy(path, folder / f"{copy}_{path.name}")
+    return folder
+
+
+def zipf_tokens(length: int) -> pa.Array:
+    """Return one row of tokens whose frequencies fall as those of words do."""
+    tokens = np.random.default_rng(0).zipf(1.2, length) % 50_000
+    return pa.LargeListArray.from_arrays([0, length], tokens)
 
 
 def _sequences(path: Path) -> pa.Array:

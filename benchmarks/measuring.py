@@ -4,9 +4,12 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import aw_frames as aw
 
 RESULTS = Path(__file__).parent / "results"
 COMMAND = [sys.executable, "-m", "aw_frames"]
@@ -22,7 +25,10 @@ def best_times(*calls: Callable[[], object], rounds: int = 15) -> list[float]:
             call()
             if turn:
                 best[number] = min(best[number], time.perf_counter() - before)
-        if turn >= 5 and time.perf_counter() - started > _SECONDS_PER_COMPARISON:
+        if (
+            time.perf_counter() - started > _SECONDS_PER_COMPARISON * (1 if turn >= 5 else 15)
+            and turn >= 2
+        ):
             break
     return best
 
@@ -91,3 +97,29 @@ def at_most(value: float, limit: float) -> str:
 def at_least(value: float, limit: float) -> str:
     """Describe a lower target."""
     return f"≥ {limit:g}" + ("" if value >= limit else " **missed**")
+
+
+def work_of(data: Any, verb: Any = aw.avoided, **options: Any) -> Callable[[], int]:
+    """Return a call that runs a verb to its last batch, by default on one thread."""
+    return lambda: drain(verb(data, **{"threads": 1, "progress": False, **options}))
+
+
+def compare(name: str, ours: Callable[[], Any], peer: str, theirs: Any, limit: float) -> None:
+    """Print the ratio of two times."""
+    own, other = best_times(ours, theirs)
+    row(name, own, peer, other, own / other, at_most(own / other, limit))
+
+
+@contextmanager
+def dask_client(workers: int) -> Iterator[Any]:
+    """Start worker processes with a thread each, on this machine only."""
+    from distributed import Client, LocalCluster
+
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=workers, scheduler_kwargs={"dashboard": False}, **options
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -9,6 +9,7 @@ from importlib.metadata import version
 
 import edges
 import inputs
+import jobs
 import paper
 import scale
 import speed
@@ -16,6 +17,7 @@ import speed
 SECTIONS = {
     section.__name__: section
     for section in (
+        *(jobs.whole_jobs, jobs.cliffs),
         *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
         *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
         *(edges.guesses, edges.large_columns),

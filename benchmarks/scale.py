@@ -11,7 +11,17 @@ import inputs
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from measuring import Finished, agree, at_least, at_most, best_times, heading, row, run_python
+from measuring import (
+    Finished,
+    agree,
+    at_least,
+    at_most,
+    best_times,
+    dask_client,
+    heading,
+    row,
+    run_python,
+)
 
 import aw_frames as aw
 
@@ -113,17 +123,11 @@ def large_chromosome() -> None:
 
 def cluster() -> None:
     """Compare two Dask workers with one, from gzipped FASTA files to partitioned Parquet."""
-    from distributed import Client, LocalCluster
-
     heading("Work", "One worker (s)", "Two (s)", "Times as fast", "Target")
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    options["scheduler_kwargs"] = {"dashboard": False}
     with (
         tempfile.TemporaryDirectory(dir=inputs.FOLDER) as name,
-        LocalCluster(n_workers=1, **options) as one,
-        LocalCluster(n_workers=2, **options) as two,
-        Client(one, set_as_default=False) as small,
-        Client(two, set_as_default=False) as large,
+        dask_client(1) as small,
+        dask_client(2) as large,
     ):
         folder = Path(name)
         for number, genome in enumerate(_genomes(_GENOMES)):

@@ -15,19 +15,21 @@ import inputs
 import numpy as np
 import polars as pl
 import pyarrow as pa
-from measuring import COMMAND, agree, at_least, at_most, best_times, drain, heading, row, run
+from measuring import (
+    COMMAND,
+    agree,
+    at_least,
+    at_most,
+    best_times,
+    compare,
+    heading,
+    row,
+    run,
+    work_of,
+)
 from pydivsufsort import divsufsort
 
 import aw_frames as aw
-
-
-def _work(data: Any, verb: Any = aw.avoided, **options: Any) -> Callable[[], int]:
-    return lambda: drain(verb(data, **{"threads": 1, "progress": False, **options}))
-
-
-def _compare(name: str, ours: Callable[[], Any], peer: str, theirs: Any, limit: float) -> None:
-    own, other = best_times(ours, theirs)
-    row(name, own, peer, other, own / other, at_most(own / other, limit))
 
 
 def _against(peer: str, column: pa.Array, works: dict[str, tuple[Any, float]]) -> None:
@@ -57,32 +59,39 @@ def in_memory() -> None:
     _check_results()
     chromosome, ecoli, proteins = inputs.chromosome(), inputs.ecoli(), inputs.proteins()
     heading("Work", "Seconds", "Peer", "Its seconds", "Ratio", "Target")
-    core = _work(chromosome, k=8, rho=-10)
-    _against("bincount", chromosome, {"chromosome 20, k=8, rho=-10": (core, 0.4)})
+    core = work_of(chromosome, k=8, rho=-10)
+    _against("bincount", chromosome, {"chromosome 20, k=8, rho=-10": (core, 0.2)})
     table = pa.table({"sequence": chromosome})
     for name, frame in (("pandas", table.to_pandas()), ("polars", pl.DataFrame(table))):
         through = partial(frame.aw.avoided, k=8, rho=-10, threads=1, progress=False)
         agree(len(through()), core(), name)
-        _compare(f"the same through {name}", through, "the core", core, 1.25)
-    both = _work(chromosome, k=8, rho=-10, strand="both")
-    _compare("the same on both strands", both, "one strand", core, 1.2)
+        compare(f"the same through {name}", through, "the core", core, 1.25)
+    both = work_of(chromosome, k=8, rho=-10, strand="both")
+    compare("the same on both strands", both, "one strand", core, 1.2)
     works = {
-        "chromosome 20, k=21, rho=-10": (_work(chromosome, k=21, rho=-10), 0.25),
-        "chromosome 20, all lengths, rho=-10": (_work(chromosome, rho=-10), 0.25),
+        "chromosome 20, k=21, rho=-10": (work_of(chromosome, k=21, rho=-10), 0.25),
+        "chromosome 20, all lengths, rho=-10": (work_of(chromosome, rho=-10), 0.08),
+        "the same on both strands": (work_of(chromosome, rho=-10, strand="both"), 0.25),
+        "chromosome 20, all lengths, rho=-3": (work_of(chromosome, rho=-3), 0.4),
+        "chromosome 20, overabundant, rho=10": (work_of(chromosome, aw.overabundant, rho=10), 0.35),
+        "chromosome 20, minimal absent, unsorted": (
+            work_of(chromosome, aw.minimal_absent, sort=False),
+            1.3,
+        ),
     }
     _against("SA", chromosome, works)
     works = {
-        "*E. coli*, all lengths, rho=-0.01, unsorted": (_work(ecoli, rho=-0.01, sort=False), 3),
-        "*E. coli*, minimal absent, unsorted": (_work(ecoli, aw.minimal_absent, sort=False), 3),
+        "*E. coli*, all lengths, rho=-0.01, unsorted": (work_of(ecoli, rho=-0.01, sort=False), 3),
+        "*E. coli*, minimal absent, unsorted": (work_of(ecoli, aw.minimal_absent, sort=False), 3),
     }
     _against("SA", ecoli, works)
     works = {
-        "20,000 proteins, k=3, rho=-1.5": (_work(proteins, k=3, rho=-1.5), 0.5),
-        "20,000 proteins, all lengths, rho=-1.5": (_work(proteins, rho=-1.5), 0.5),
+        "20,000 proteins, k=3, rho=-1.5": (work_of(proteins, k=3, rho=-1.5), 0.5),
+        "20,000 proteins, all lengths, rho=-1.5": (work_of(proteins, rho=-1.5), 0.5),
     }
     _against("SA", proteins, works)
     reads = inputs.reads()
-    _against("bincount", reads, {"1,000,000 reads, k=4, rho=-2": (_work(reads, k=4, rho=-2), 4)})
+    _against("bincount", reads, {"1,000,000 reads, k=4, rho=-2": (work_of(reads, k=4, rho=-2), 4)})
 
 
 def _faster(name: str, ours: Any, peer: str, theirs: Any, limit: float) -> None:
@@ -101,17 +110,17 @@ def from_file() -> None:
             total = next(x for x in kmc().output.splitlines() if "Total no. of k-mers" in x)
             counted = sum(batch["f"].to_numpy().sum() for batch in aw.score(path, k=k, sort=False))
             agree(counted, int(total.split(":")[1]), f"the number of {k}-mers that KMC counts")
-            _faster(f"chromosome 20 from FASTA, k={k}", _work(path, k=k, rho=-10), "KMC", kmc, 2)
+            _faster(f"chromosome 20 from FASTA, k={k}", work_of(path, k=k, rho=-10), "KMC", kmc, 2)
 
 
 def threads() -> None:
     """Compare two threads with one, and with what the machine gives two independent queries."""
     heading("Work", "One thread (s)", "Two (s)", "Times as fast", "Target", "Two at once")
     works = {
-        "chromosome 20, k=8": partial(_work, inputs.chromosome(), k=8, rho=-10),
-        "chromosome 20, all lengths": partial(_work, inputs.chromosome(), rho=-10),
-        "proteins, k=3": partial(_work, inputs.proteins(), k=3, rho=-1.5),
-        "proteins, all lengths": partial(_work, inputs.proteins(), rho=-1.5),
+        "chromosome 20, k=8": partial(work_of, inputs.chromosome(), k=8, rho=-10),
+        "chromosome 20, all lengths": partial(work_of, inputs.chromosome(), rho=-10),
+        "proteins, k=3": partial(work_of, inputs.proteins(), k=3, rho=-1.5),
+        "proteins, all lengths": partial(work_of, inputs.proteins(), rho=-1.5),
     }
     for name, work in works.items():
         agree(work(threads=2)(), work()(), f"{name} on two threads")
@@ -131,12 +140,14 @@ def worst_cases() -> None:
     for name, make in inputs.WORST_CASES.items():
         columns = [inputs.column_of(make(length)) for length in (10**6, 10**7)]
         for k, rho in product((12, None), (-10, -0.5)):
-            short, long = best_times(*(_work(column, k=k, rho=rho) for column in columns), rounds=5)
+            short, long = best_times(
+                *(work_of(column, k=k, rho=rho) for column in columns), rounds=5
+            )
             row(name, k or "all", rho, short, long, long / short, at_most(long / short, 15))
     make = inputs.WORST_CASES["satellite"]
     heading("Satellite, all lengths, rho=-10", "Seconds", "Nanoseconds a letter")
     for length in (10**6, 3 * 10**6, 10**7, 3 * 10**7):
-        (seconds,) = best_times(_work(inputs.column_of(make(length)), rho=-10), rounds=5)
+        (seconds,) = best_times(work_of(inputs.column_of(make(length)), rho=-10), rounds=5)
         row(f"{length:,} letters", seconds, seconds / length * 1e9)
 
 
@@ -150,5 +161,5 @@ def start_up() -> None:
         with tempfile.TemporaryDirectory() as empty:
             run(command, env={**os.environ, "NUMBA_CACHE_DIR": empty})
 
-    _compare("*E. coli*, k=6, cached", partial(run, command), "imports", imports, 2)
-    _compare("the same on first use", first_use, "imports", imports, 15)
+    compare("*E. coli*, k=6, cached", partial(run, command), "imports", imports, 2)
+    compare("the same on first use", first_use, "imports", imports, 7)

@@ -14,7 +14,7 @@ from aw_frames.core.pruned import byte_roots, packed_roots, roots
 from aw_frames.core.suffix import intervals, leaves, suffix_array
 from aw_frames.engine import long_rows, pooled, word_scores
 from aw_frames.letters import encoder
-from aw_frames.results import batches
+from aw_frames.results import batches, ordering
 
 ROUTES = ["planned", "dense", "dense-long", "pruned", "pruned-long", "handover", "suffix-array"]
 
@@ -54,7 +54,7 @@ def route(request, monkeypatch):
     forced = {"dense": Route.DENSE, "suffix": Route.SUFFIX_ARRAY}.get(name.split("-")[0])
     monkeypatch.setattr(planner, "choose_route", lambda *_: forced or Route.PRUNED)
     sizes = [
-        (planner, "_HITS_PER_CALL", 16),
+        (planner, "HITS_PER_CALL", 16),
         (table_search, "_WORDS_PER_STEP", 1 << 12),
         (table_search, "_HITS_PER_STEP", 4),
         (tally, "CHUNK", 17),
@@ -68,6 +68,7 @@ def route(request, monkeypatch):
         (suffix_array, "_STEP", 23),
         (leaves, "LEAVES_PER_BLOCK", 13),
         (intervals, "LEAVES_PER_BLOCK", 1),
+        (ordering, "MOST_HELD_WHOLE", 10),
         (batches, "ROWS_PER_BATCH", 50),
         (encoder, "_BYTES_PER_THREAD", 41),
         (named_search, "_LETTERS_PER_STEP", 19),

@@ -17,7 +17,8 @@ from aw_frames.cli.arguments import UsageError, parse
 from aw_frames.plot.pictures import import_matplotlib
 from aw_frames.query.options import Query
 from aw_frames.results.safe_files import replacing
-from aw_frames.results.text_writers import write_table, write_tsv
+from aw_frames.results.terminal import write_table
+from aw_frames.results.text_writers import write_tsv
 from aw_frames.results.writers import WRITERS
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import printable
@@ -93,11 +94,11 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
             figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
             reader = table.to_reader()
         if output and file:
-            WRITERS[output.suffix.lower()](reader, file)
+            WRITERS[output.suffix.lower()](reader, file, query.threads)
         elif sys.stdout.isatty():
             write_table(reader, sys.stdout)
         else:
-            write_tsv(reader, sys.stdout.buffer)
+            write_tsv(reader, sys.stdout.buffer, query.threads)
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:

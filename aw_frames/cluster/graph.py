@@ -12,8 +12,10 @@ from dask.delayed import Delayed
 from dask.optimization import cull
 
 from aw_frames.cluster import tasks
+from aw_frames.cluster.reader import has_whole_files
 from aw_frames.query.columns import ROW
 from aw_frames.query.options import Query
+from aw_frames.sources.files import FILE
 from aw_frames.sources.pandas import choose, key_names, select
 from aw_frames.sources.source import FASTA_ATTRIBUTE
 
@@ -36,6 +38,7 @@ class _Graph:
         starts_at_zero = data.divisions[0] in (None, 0)
         has_default_index = isinstance(data._meta.index, pd.RangeIndex) and starts_at_zero
         self.columns = choose(data._meta_nonempty, query, has_default_index=has_default_index)
+        self.groups_are_whole = FILE in self.columns.keys and has_whole_files(data)
         if isinstance(data, dd.DataFrame):  # so that Parquet is read for these columns only
             data = data[[name for name in data.columns if name in self.columns.to_read]]
         empty = select(data._meta, self.columns)
@@ -59,7 +62,7 @@ class _Graph:
         numbers_rows = self.columns.numbers_rows and ROW in self.columns.keys
         if self.plan.query.pool:
             return self._pooled()
-        if self.plan.query.by and not numbers_rows:
+        if self.plan.query.by and not numbers_rows and not self.groups_are_whole:
             return self._grouped()
         per_row = _task(self.plan.per_row)
         results = [per_row(part, self.coding, number) for number, part in enumerate(self.parts)]

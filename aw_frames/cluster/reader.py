@@ -1,10 +1,12 @@
 """FASTA files as a Dask DataFrame."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import pyarrow as pa
 
+from aw_frames.runtime.buffers import repeated
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.fasta.table import SCHEMA
 from aw_frames.sources.files import FILE
@@ -35,9 +37,26 @@ def fasta_frame(paths: Paths, files_per_partition: int) -> "dd.DataFrame":
     return dd.from_map(_read, groups, args=[Path.cwd()], meta=meta, label="read-fasta")
 
 
+def has_whole_files(data: Any) -> bool:
+    """Tell whether a frame is still as it was read, or a selection of that: no file is split."""
+    step = data.expr
+    while type(step).__name__ in ("Filter", "Projection"):
+        step = step.frame
+    files = (
+        [file for group in step.iterables[0] for file in group]
+        if getattr(step, "func", None) is _read
+        else []
+    )
+    return len(set(files)) == len(files) > 0
+
+
 def _read(files: list[Path], folder: Path) -> pd.DataFrame:
     """Read files named relative to the client's folder, which need not be the worker's."""
-    table = record_table([folder / file for file in files])
-    frame: pd.DataFrame = table.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
-    names = {str(folder / file): str(file) for file in files}
-    return frame.assign(**{FILE: frame[FILE].map(names).astype(frame[FILE].dtype)})
+    tables = [record_table(folder / file) for file in files]
+    named = (
+        x.add_column(0, FILE, repeated(str(file), len(x)))
+        for x, file in zip(tables, files, strict=True)
+    )
+    table = pa.concat_tables(named)
+    columns = {name: pd.arrays.ArrowStringArray(table[name]) for name in table.column_names}
+    return pd.DataFrame(columns, copy=False)

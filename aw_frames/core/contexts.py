@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.scoring import Counts, Infix, Rule, Word, consider, is_expected_enough
+from aw_frames.core.scoring import (
+    OVERABUNDANT,
+    Counts,
+    Infix,
+    Rule,
+    Word,
+    consider,
+    is_expected_enough,
+)
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import helper, signed, unsigned
 
@@ -83,7 +91,7 @@ def score_columns(
     """Score the words around an infix, after ``sum_rows``."""
     sigma, f_infix = contexts.sigma, infix.f
     # Among many letters, going by falling count ends each column at the first E too small.
-    ordered = len(lefts) > _FEW_LETTERS
+    ordered = len(lefts) > _FEW_LETTERS and rule.kind != OVERABUNDANT
     if ordered:
         sort_letters(lefts, contexts.f_prefix)
     for number in range(len(columns)):
@@ -94,8 +102,9 @@ def score_columns(
         cells = contexts.cells[column["first_cell"] : column["stop_cell"]]
         for index in range(len(cells)):
             contexts.f_word[unsigned(cells[index]["left"])] = cells[index]["count"]
-        for index in range(len(lefts)):
-            left = lefts[unsigned(len(lefts) - 1 - index)]
+        must_occur = rule.kind == OVERABUNDANT  # so only the column's own left letters will do
+        for index in range(len(cells) if must_occur else len(lefts)):
+            left = cells[index]["left"] if must_occur else lefts[unsigned(len(lefts) - 1 - index)]
             f_prefix = contexts.f_prefix[unsigned(left)]
             if f_prefix < rule.least_margin or not is_expected_enough(
                 rule, f_prefix, f_suffix, f_infix

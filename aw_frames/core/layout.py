@@ -1,6 +1,7 @@
 """Sequences arranged for a search: pooled, mirrored and unrolled as the query asks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,6 +49,11 @@ class Sequences:
         """Return the number of codes in each unit."""
         totals = np.concatenate(([0], np.cumsum(self.stops - self.starts)))
         return np.diff(totals[self.first])
+
+    @cached_property
+    def overlap(self) -> bool:
+        """Whether the units are windows that mostly overlap."""
+        return len(self) > 1 and self.sizes().sum() > 2 * (self.stops.max() - self.starts.min())
 
     def distinct_letters(self) -> Array:
         """Return the number of different letters in each unit."""

@@ -50,7 +50,7 @@ def put_piece(text: PackedText, start: int, bases: Array, breaks: Array) -> None
 
 def note_breaks(text: PackedText) -> PackedText:
     """Finish a text."""
-    has_break = text.breaks.view(np.uint64).reshape(len(text.near_break), -1).any(axis=1)
+    has_break = text.breaks.view(np.uint64).reshape(len(text.near_break), -1).max(axis=1) > 0
     text.near_break[:] = has_break | np.append(has_break[1:], True)
     return text
 

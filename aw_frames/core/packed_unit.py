@@ -14,6 +14,7 @@ from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.workers import Workers
 
 STEP = 1 << 21
+SHARE_OF_PACKING = 0.05  # of the work on a unit, for the progress bar
 _BYTES_PER_LETTER = 3 / 8
 _REMEDY = "use a small fixed k, which is counted as it is read"
 
@@ -70,6 +71,7 @@ class PackedUnit:
             codes = np.append(rest, piece) if len(rest) else piece
             whole, length = len(codes) // ALIGNMENT * ALIGNMENT, length + len(piece)
             done.append(packed.pack_codes(codes[:whole]))
+            workers.advance(SHARE_OF_PACKING * len(piece))
             rest, held = codes[whole:], self.letters + length
             memory.require(int(held * _BYTES_PER_LETTER), f"holding over {held:,} letters", _REMEDY)
         return [*done, packed.pack_codes(packed.with_breaks_to(rest))], length

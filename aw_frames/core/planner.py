@@ -9,6 +9,7 @@ import numpy as np
 from aw_frames.core import packed
 from aw_frames.core.dense import table_search
 from aw_frames.core.dense.counting import Shape, indexes_for, make_shape
+from aw_frames.core.dense.sliding import new_slide
 from aw_frames.core.dense.tally import Tally, new_table
 from aw_frames.core.layout import Layout, Sequences, lay_out
 from aw_frames.core.packed_unit import PackedUnit
@@ -24,7 +25,7 @@ from aw_frames.runtime.workers import Workers
 _SMALL_TABLE = 1 << 22
 _LARGEST_TABLE = 1 << 28
 _DEEPEST_TABLE = 28
-_HITS_PER_CALL = 1 << 16
+HITS_PER_CALL = 1 << 16
 
 
 class Route(Enum):
@@ -76,9 +77,20 @@ class Search:
 
     def in_sequences(self, sequences: Sequences) -> Iterator[Found]:
         """Search every unit, in order."""
+        if sequences.overlap and self.slides(sequences.sizes().max(), sequences.sigma):
+            yield from self._in_short_units(
+                lay_out(sequences, self.rule.longest), Route.DENSE, slides=True
+            )
+            self.workers.advance(sequences.stops[-1] - sequences.starts[0])
+            return
         for first_unit, run in runs_of_units(sequences):
             for blocks, codes in self._in_run(run):
                 yield Found(renumbered(blocks, first_unit), codes)
+
+    def slides(self, window: int, sigma: int) -> bool:
+        """Tell whether overlapping windows share the work on the letters that they share."""
+        is_dense = choose_route(window, sigma, self.rule) is Route.DENSE
+        return is_dense and self._has_small_table(sigma) and window < 2**32
 
     def _in_run(self, run: Sequences) -> Iterator[Found]:
         rule, sizes = self.rule, run.sizes()
@@ -90,7 +102,7 @@ class Search:
         if route is Route.SUFFIX_ARRAY:
             for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest).tolist():
                 yield self._by_suffix_array(layout, number)
-        elif sizes[0] <= SHORT_UNIT and (route is Route.PRUNED or self._has_small_table(run)):
+        elif sizes[0] <= SHORT_UNIT and (route is Route.PRUNED or self._has_small_table(run.sigma)):
             yield from self._in_short_units(layout, route)
             self.workers.advance(sizes.sum())
         elif route is Route.DENSE:
@@ -102,9 +114,9 @@ class Search:
         elif layout.units[0]["longest_word"] >= rule.shortest:
             yield self._in_long_unit(layout)
 
-    def _has_small_table(self, run: Sequences) -> bool:
-        limit = _HITS_PER_CALL if self.rule.kind == EVERY else _SMALL_TABLE
-        return bool(run.sigma**self.rule.longest <= limit)
+    def _has_small_table(self, sigma: int) -> bool:
+        limit = HITS_PER_CALL if self.rule.kind == EVERY else _SMALL_TABLE
+        return bool(sigma**self.rule.longest <= limit)
 
     def in_packed(self, unit: PackedUnit) -> Found:
         """Search a long unit of four letters."""
@@ -126,9 +138,11 @@ class Search:
         blocks = intervals.search(_single(layout, number), self.rule, self.workers)
         return Found(renumbered(blocks, number), layout.codes)
 
-    def _in_short_units(self, layout: Layout, route: Route) -> Iterator[Found]:
-        search_from = self._short_unit_kernel(layout, route)
-        unit, capacity = 0, _HITS_PER_CALL
+    def _in_short_units(
+        self, layout: Layout, route: Route, *, slides: bool = False
+    ) -> Iterator[Found]:
+        search_from = self._short_unit_kernel(layout, route, slides)
+        unit, capacity = 0, HITS_PER_CALL
         while unit < len(layout.units):
             hits = new_hits(capacity)
             unit, used, needed = search_from(unit, hits)
@@ -139,14 +153,17 @@ class Search:
                 unit += 1
             capacity = max(capacity, 2 * (needed - used))
 
-    def _short_unit_kernel(self, layout: Layout, route: Route) -> Callable[[int, Array], Pause]:
+    def _short_unit_kernel(
+        self, layout: Layout, route: Route, slides: bool
+    ) -> Callable[[int, Array], Pause]:
         rule = self.rule
         if route is Route.DENSE:
             shape = self.shape(layout.sigma)
             indexes = indexes_for(shape)
             table = table_search.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
+            slide = new_slide(table.counts) if slides else None
             return lambda unit, hits: table_search.search_short_units(
-                layout, unit, table, indexes, rule, hits
+                layout, unit, table, indexes, slide, rule, hits
             )
         largest = int((layout.units["stop"] - layout.units["start"]).max())
         text = (

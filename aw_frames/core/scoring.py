@@ -193,16 +193,3 @@ def scores(hits: Array) -> Scores:
     columns = Scores(*integers, np.empty(rows), np.empty(rows), offsets)
     _fill_scores(hits, columns)
     return columns
-
-
-def most_extreme_first(hits: Array) -> Array:
-    """Return the order of hits by unit, std, length and word.
-
-    Every route emits the words of one length and left letter in order, so a stable sort
-    need not compare words.
-    """
-    columns, lefts = scores(hits), hits["left"]
-    ties = np.diff(columns.offsets) * (int(lefts.max()) + 1) + lefts
-    ties = ties.astype(np.min_scalar_type(ties.max()))  # NumPy sorts small integers by radix
-    units = [columns.unit] if columns.unit[0] != columns.unit[-1] else []
-    return np.lexsort((ties, -np.abs(columns.std), *units))

@@ -45,6 +45,10 @@ class Analysis(ABC):
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""
 
+    def slides(self, window: int, sigma: int) -> bool:
+        """Tell whether overlapping windows share the work on the letters that they share."""
+        return False
+
     def require_room_for_frame(self) -> None:  # noqa: B027 - most sizes are not known ahead
         """Refuse a result that is known to be too large to collect."""
 

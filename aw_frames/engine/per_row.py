@@ -13,6 +13,8 @@ from aw_frames.letters.encoder import Encoded
 from aw_frames.runtime.buffers import from_numpy
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 
+_WINDOWS_PER_SLIDE = 16  # end to end: each job counts its first window in full
+
 
 def row_jobs(stream: Iterator[Rows | LongRow], analysis: Analysis) -> Iterator[Job]:
     """Yield the jobs of a query that pools nothing."""
@@ -55,6 +57,8 @@ def _window_jobs(
     counts = np.minimum(-(-lengths // step), 1 - (-np.maximum(lengths - window, 0) // step))
     firsts = np.concatenate(([0], np.cumsum(counts)))
     per_job = min(max(LETTERS_PER_JOB // window, 1), ROWS_PER_JOB)
+    if 2 * step < window and analysis.slides(window, len(encoded.vocabulary.symbols)):
+        per_job = min(max(LETTERS_PER_JOB, _WINDOWS_PER_SLIDE * window) // step, ROWS_PER_JOB)
     for first in range(0, firsts[-1], per_job):
         numbers = np.arange(first, min(first + per_job, firsts[-1]))
         row = np.searchsorted(firsts, numbers, side="right") - 1
@@ -64,4 +68,4 @@ def _window_jobs(
         units = encoded.slices(origins + starts, origins + ends, np.zeros(len(row), np.bool_))
         keys = [key.take(from_numpy(row)) for key in rows.keys]
         keys += [from_numpy(starts), from_numpy(ends)]
-        yield Job(analysis.of_units(units, encoded.vocabulary, keys), int((ends - starts).sum()))
+        yield Job(analysis.of_units(units, encoded.vocabulary, keys))

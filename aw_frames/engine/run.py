@@ -50,9 +50,9 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
     rows, seen = _read(query, source), deque[Rows]()
     coding = coding or choose_coding(query, source, lambda: first_letters(rows, seen.append))
     schema = _schema(query, source, coding)
-    letters = None
+    letters = source.expected_letters
     if source.in_memory is not None:
-        letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size()
+        letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size
     workers = Workers(query.threads, Progress(show=query.progress, total=letters))
     analysis: Analysis = query.verb.analysis()(
         Setting(query, coding, schema, workers, source.doubts)
@@ -142,9 +142,9 @@ def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
 
 def collect(query: Query, schema: pa.Schema, batches: Batches) -> pa.Table:
     """Gather a result, leaving room to convert it to a frame."""
-    gathered, rows, size = [], 0, 0
+    gathered, rows, size, need = [], 0, 0, memory.Growth(too_large(query))
     for batch in batches:
         gathered.append(batch)
         rows, size = rows + len(batch), size + size_of(batch)
-        memory.require(2 * size, f"a frame of at least {rows:,} words", too_large(query))
+        need.require(2 * size, f"a frame of at least {rows:,} words")
     return pa.Table.from_batches(gathered, schema)

@@ -12,12 +12,12 @@ from aw_frames.core.layout import Sequences
 from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.patterns.named_search import NamedSearch
 from aw_frames.core.planner import Search, letters_for_table
+from aw_frames.engine import own_letters
 from aw_frames.engine.analysis import Analysis, Batches, Setting, Store
-from aw_frames.letters.encoder import code_type
 from aw_frames.letters.named_words import Names
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
-from aw_frames.results.batches import BYTES_TO_SORT_A_HIT, BatchBuilder, Legend, too_large
+from aw_frames.results.batches import BatchBuilder, Legend, too_large
 from aw_frames.results.extras import EXTRAS
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
@@ -42,13 +42,13 @@ class WordScores(Analysis):
         self._names = Names(query, coding, schema.field("word").type) if query.words else None
         lengths = (SHORTEST_WORD, self._names.longest) if self._names else query.lengths
         self.rule = scoring.make_rule(_KINDS[query.verb.name], query.rho or 0.0, *lengths)
-        self._builder = BatchBuilder(schema, query, coding, self.rule.kind)
+        self._builder = BatchBuilder(schema, query, coding, self.rule.kind, self.workers)
         self._lists_all_words = query.verb.name == "score" and not query.words
         if coding.letters:
             self._check_listable(len(coding.letters))
             if self._lists_all_words and query.sort:
                 require_table(self._fixed_search.shape(len(coding.letters)), 0)
-                self._require_room(BYTES_TO_SORT_A_HIT, "a sorted list")
+                self._require_room(1, "a sorted list")
 
     @property
     def table_depth(self) -> int:
@@ -92,26 +92,43 @@ class WordScores(Analysis):
         if self.coding.letters:
             yield from self._search(units, self._fixed_search, self._legend(keys, vocabulary, None))
         elif self._lists_all_words:
-            for number in range(len(units)):
-                unit, own = _over_own_letters(units.units(number, number + 1), vocabulary)
-                self._check_listable(unit.sigma)
-                own_keys = [key[number : number + 1] for key in keys]
-                legend = self._legend(own_keys, own, np.array([unit.sigma]))
-                yield from self._search(unit, self._new_search(own), legend)
+            for first, own in own_letters.runs(units, self.rule.longest):
+                self._check_listable(own.units.sigma)
+                own_keys = [key[first : first + len(own.units)] for key in keys]
+                legend = self._legend(own_keys, vocabulary, own.sigmas)
+                search = self._new_search(vocabulary)
+                for found in search.in_sequences(own.units) if own.units.sigma else ():
+                    yield from self._builder.batches(*own.restored(found, legend))
         else:
             sigmas = units.distinct_letters() if "p_adj" in self.query.extra else None
             legend = self._legend(keys, vocabulary, sigmas)
             yield from self._search(units, self._new_search(vocabulary), legend)
 
+    def slides(self, window: int, sigma: int) -> bool:
+        """Tell whether overlapping windows share the work on the letters that they share."""
+        if self._names:
+            return not (self._is_tested and self.coding.letters) or self._fixed_search.slides(
+                window, sigma
+            )
+        return Search(self.rule, None, self.workers).slides(window, sigma)
+
+    @property
+    def _is_tested(self) -> bool:
+        return any(EXTRAS[name].is_test for name in self.query.extra)
+
     def require_room_for_frame(self) -> None:
         """Refuse a list of all words that cannot fit twice: as batches, and as a frame."""
         if self._lists_all_words:
-            self._require_room(2 * (self.rule.longest + 8 * (len(self.schema) - 1)), "a frame")
+            self._require_room(2, "a frame")
 
-    def _require_room(self, bytes_per_word: int, what: str) -> None:
+    def _require_room(self, copies: int, what: str) -> None:
         lengths = range(self.rule.shortest, self.rule.longest + 1)
         words = sum(len(self.coding.letters) ** length for length in lengths)
-        memory.require(words * bytes_per_word, f"{what} of {words:,} words", too_large(self.query))
+        memory.require(
+            copies * words * (self.rule.longest + 8 * (len(self.schema) - 1)),
+            f"{what} of {words:,} words",
+            too_large(self.query),
+        )
 
     def explain_empty_result(self) -> None:
         """Warn if no unit was long enough for any word."""
@@ -150,14 +167,13 @@ class WordScores(Analysis):
         if not self._names:
             return Search(self.rule, complement, self.workers)
         patterns = self._names.patterns(vocabulary)
-        is_tested = any(EXTRAS[name].is_test for name in self.query.extra)
         return NamedSearch(
             self.rule,
             patterns,
             len(vocabulary.symbols),
             self._names.encoded.codes,
             np.empty(0, np.int64) if complement is None else complement,
-            is_tested and bool(patterns.are_families.any()),
+            self._is_tested and bool(patterns.are_families.any()),
             self.workers,
         )
 
@@ -170,14 +186,3 @@ class WordScores(Analysis):
                 f"score cannot list all {sigma}^{self.rule.longest} words of that length; "
                 "use a smaller k, or name the words with words=[...]"
             )
-
-
-def _over_own_letters(unit: Sequences, vocabulary: Vocabulary) -> tuple[Sequences, Vocabulary]:
-    """Recode a unit, whose rows are neighbours, over only the letters that occur in it."""
-    start = unit.starts[0]
-    present, codes = np.unique(unit.codes[start : unit.stops[-1]], return_inverse=True)
-    letters = present[present < unit.sigma]
-    codes = codes.astype(code_type(len(letters)))
-    slices = unit.starts - start, unit.stops - start, unit.circular, unit.first
-    own = Vocabulary(vocabulary.symbols[letters], vocabulary.tokens)
-    return Sequences(codes, len(letters), *slices), own

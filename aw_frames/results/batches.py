@@ -15,16 +15,17 @@ from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
 from aw_frames.results import spelling
 from aw_frames.results.extras import EXTRAS
+from aw_frames.results.ordering import SortedHits
 from aw_frames.results.scored_words import ScoredWords
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import as_type
 from aw_frames.runtime.buffers import from_numpy, repeated, sizes_of
+from aw_frames.runtime.workers import Workers
 
 ROWS_PER_BATCH = 1 << 16
 BYTES_PER_BATCH = 1 << 23
 _BYTES_PER_COLUMN = 8
-BYTES_TO_SORT_A_HIT = scoring.HIT.itemsize + 48
 
 
 def too_large(query: Query) -> str:
@@ -58,32 +59,37 @@ class BatchBuilder:
     query: Query
     coding: Coding
     kind: int
+    workers: Workers
 
     def batches(self, found: Found, legend: Legend) -> Iterator[pa.RecordBatch]:
         """Yield the rows of whole units, sorted if the query asks."""
-        blocks = found.blocks if not self.query.sort else self._sorted(found.blocks, legend)
-        for block in blocks:
-            for start in range(0, len(block), ROWS_PER_BATCH):
-                yield from self._bounded(block[start : start + ROWS_PER_BATCH], found.codes, legend)
+        if not self.query.sort:
+            for block in found.blocks:
+                for start in range(0, len(block), ROWS_PER_BATCH):
+                    yield from self._bounded(
+                        block[start : start + ROWS_PER_BATCH], found.codes, legend
+                    )
+            return
+        ordered = self._sorted(found.blocks, legend)
 
-    def _sorted(self, blocks: Iterator[Array], legend: Legend) -> Iterator[Array]:
-        kept: list[Array] = []
-        count, size = 0, 0
-        for hits in blocks:
-            # As plain bytes: NumPy copies records a field at a time.
-            kept.append(hits.view(np.uint8).copy() if kept else hits.view(np.uint8))
-            count += len(hits)
+        def from_row(start: int) -> list[pa.RecordBatch]:
+            hits = ordered.between(start, start + ROWS_PER_BATCH)
+            return list(self._bounded(hits, found.codes, legend))
+
+        starts = range(0, ordered.count, ROWS_PER_BATCH)
+        for batches in (self.workers.map if len(starts) > 1 else map)(from_row, starts):
+            yield from batches
+
+    def _sorted(self, blocks: Iterator[Array], legend: Legend) -> SortedHits:
+        ordered, size, need = SortedHits(), 0, memory.Growth(too_large(self.query))
+        for hits in filter(len, blocks):
             size += self._size(int(hits["length"].sum()), hits["unit"], legend)
-            needed = max(size, count * BYTES_TO_SORT_A_HIT)
-            memory.require(
-                needed, f"a sorted result of at least {count:,} words", too_large(self.query)
-            )
-        if count:
-            hits = (kept[0] if len(kept) == 1 else np.concatenate(kept)).view(hits.dtype)
-            del kept
-            order = scoring.most_extreme_first(hits)
-            for start in range(0, count, ROWS_PER_BATCH):
-                yield hits.take(order[start : start + ROWS_PER_BATCH])
+            ordered.add(hits)
+            what = f"a sorted result of at least {ordered.count:,} words"
+            need.require(max(size, ordered.bytes_needed), what)
+        if ordered.count:
+            ordered.finish()
+        return ordered
 
     def _size(self, letters: int, units: Array, legend: Legend) -> int:
         """Return about how many bytes some rows take."""

@@ -1,58 +1,71 @@
-"""Results as text: TSV for programs, CSV for spreadsheets, a table for terminals."""
+"""Results as text: TSV for programs, and CSV for spreadsheets."""
 
 import json
-import unicodedata
 from itertools import chain, islice
-from typing import BinaryIO, TextIO
+from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 
+from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import as_type, is_text, without_views
 from aw_frames.runtime.buffers import bytes_of, from_strings
-from aw_frames.runtime.messages import printable
+from aw_frames.runtime.workers import Workers
 
-_WIDEST_CELL = 60
-_DIGITS = {"E": ".4f", "std": ".6f", "p_adj": ".3g"}
+_ROWS_FOR_KERNELS = 1 << 14  # fewer are not worth loading compiled code
 
 
-def write_tsv(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
+def write_tsv(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
     """Write exact values. A cell with a tab, a line end or a quote is quoted."""
-    _write_delimited(reader, file, "\t", for_spreadsheets=False)
+    _write_delimited(reader, file, threads, _Dialect("\t", for_spreadsheets=False))
 
 
-def write_csv(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
+def write_csv(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
     """Write for spreadsheets: text that would run as a formula gets an apostrophe before it."""
-    _write_delimited(reader, file, ",", for_spreadsheets=True)
+    _write_delimited(reader, file, threads, _Dialect(",", for_spreadsheets=True))
 
 
-def _write_delimited(
-    reader: pa.RecordBatchReader, file: BinaryIO, separator: str, *, for_spreadsheets: bool
-) -> None:
-    import pyarrow.compute as pc
+class _Dialect(NamedTuple):
+    separator: str
+    for_spreadsheets: bool
 
-    between, line_end, nothing = from_strings([separator, "\n", ""])
+    def cells(self, column: pa.Array) -> pa.Array:
+        """Return the text of each value."""
+        import pyarrow.compute as pc
 
-    def cells(column: pa.Array) -> pa.Array:
         text, is_number = _as_text(column)
-        if is_number:
+        if is_number or bytes_of(text)[0].min(initial=255) > ord("@"):  # as in words of letters
             return text
-        if for_spreadsheets:
+        if self.for_spreadsheets:
             text = pc.replace_substring_regex(text, r"^(\s*[=+\-@]|[\t\r])", r"'\1")
-        needs_quotes = pc.match_substring_regex(text, f'["\r\n{separator}]')
+        needs_quotes = pc.match_substring_regex(text, f'["\r\n{self.separator}]')
         if needs_quotes.true_count:
             doubled = pc.replace_substring(text, '"', '""')
             quoted = pc.replace_substring_regex(doubled, "(?s)^(.+)$", r'"\1"')
             return pc.if_else(needs_quotes, quoted, text)
         return text
 
-    def write(columns: list[pa.Array]) -> None:
-        rows = pc.binary_join_element_wise(*map(cells, columns), between, null_handling="replace")
-        file.write(bytes_of(pc.binary_join_element_wise(rows, nothing, line_end))[0].data)
+    def lines(self, columns: list[pa.Array]) -> Array:
+        """Return the bytes of some rows."""
+        import pyarrow.compute as pc
 
+        if len(columns[0]) >= _ROWS_FOR_KERNELS:
+            from aw_frames.results.lines import joined_lines  # Numba
+
+            return joined_lines(columns, self.cells, ord(self.separator))
+        between, line_end, nothing = from_strings([self.separator, "\n", ""])
+        cells = map(self.cells, columns)
+        rows = pc.binary_join_element_wise(*cells, between, null_handling="replace")
+        return bytes_of(pc.binary_join_element_wise(rows, nothing, line_end))[0]
+
+
+def _write_delimited(
+    reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None, dialect: _Dialect
+) -> None:
     first = list(islice(reader, 1))  # no header stands before an error in the first rows
-    write([from_strings([name]) for name in reader.schema.names])
-    for batch in chain(first, reader):
-        write(batch.columns)
+    file.write(dialect.lines([from_strings([name]) for name in reader.schema.names]).data)
+    with Workers(threads) as workers:
+        for lines in workers.map(lambda batch: dialect.lines(batch.columns), chain(first, reader)):
+            file.write(lines.data)
 
 
 def _as_text(column: pa.Array) -> tuple[pa.Array, bool]:
@@ -65,43 +78,13 @@ def _as_text(column: pa.Array) -> tuple[pa.Array, bool]:
     try:
         return column.cast(pa.large_string()), not is_text(without_views(kind))
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # lists, and bytes that are not UTF-8
-        return from_strings(map(_spelled, column.to_pylist())), False
+        return from_strings(map(spelled_value, column.to_pylist())), False
 
 
-def _spelled(value: object) -> str:
+def spelled_value(value: object) -> str:
+    """Return any cell as text."""
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False, default=_spelled)
+        return json.dumps(value, ensure_ascii=False, default=spelled_value)
     return "" if value is None else str(value)
-
-
-def _shown(name: str, value: object) -> str:
-    if isinstance(value, float):
-        return format(value, _DIGITS.get(name, ".4f"))
-    text = str(value).lower() if isinstance(value, bool) else _spelled(value)
-    return printable(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
-
-
-def write_table(reader: pa.RecordBatchReader, terminal: TextIO, most_rows: int = 1000) -> None:
-    """Print the first rows in aligned columns, and the number of all."""
-    rows: list[list[str]] = []
-    names, total = reader.schema.names, 0
-    for batch in reader:
-        values = (column.to_pylist() for column in batch[: most_rows - len(rows)].columns)
-        rows += [list(map(_shown, names, row)) for row in zip(*values, strict=True)]
-        total += len(batch)
-    rows.insert(0, list(map(printable, names)))
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    numeric = [pa.types.is_integer(t) or pa.types.is_floating(t) for t in reader.schema.types]
-    for row in rows:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = zip(row, pads, numeric, strict=True)
-        line = "  ".join(pad + cell if right else cell + pad for cell, pad, right in cells)
-        print(line.rstrip(), file=terminal)
-    more = f"; the first {most_rows:,} are shown, use -o FILE for all" if total > most_rows else ""
-    print(f"{total:,} {'word' if total == 1 else 'words'}{more}", file=terminal)

@@ -16,7 +16,7 @@ from aw_frames.runtime.arrow_types import as_type, with_wide_indices, without_vi
 from aw_frames.runtime.buffers import size_of
 from aw_frames.runtime.libraries import is_instance
 
-Writer = Callable[[pa.RecordBatchReader, BinaryIO], None]
+Writer = Callable[[pa.RecordBatchReader, BinaryIO, int | None], None]
 
 _ROWS_PER_GROUP = 1 << 19
 _BYTES_PER_GROUP = 1 << 25
@@ -37,7 +37,7 @@ def write_parquet(data: object, path: str | os.PathLike[str]) -> None:
     """
     reader = as_reader(data)
     with replacing(Path(path)) as file:
-        _write_parquet(reader, file)
+        _write_parquet(reader, file, None)
 
 
 def as_reader(data: Any) -> pa.RecordBatchReader:
@@ -87,7 +87,7 @@ def _row_groups(reader: Iterator[pa.RecordBatch]) -> Iterator[pa.Table]:
         yield pa.Table.from_batches(batches)
 
 
-def _write_parquet(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
+def _write_parquet(reader: pa.RecordBatchReader, file: BinaryIO, _threads: int | None) -> None:
     import pyarrow.parquet as pq
 
     # Batches differ in their dictionaries, which a reader joins.
@@ -97,7 +97,7 @@ def _write_parquet(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
             writer.write_table(table)
 
 
-def _write_arrow(reader: pa.RecordBatchReader, file: BinaryIO) -> None:
+def _write_arrow(reader: pa.RecordBatchReader, file: BinaryIO, _threads: int | None) -> None:
     # An IPC file has room for one dictionary a column, but batches may differ in theirs.
     schema = _retyped(
         reader.schema, lambda kind: kind.value_type if pa.types.is_dictionary(kind) else kind

@@ -61,3 +61,16 @@ def _process() -> Iterator[int]:
             limit = resource.getrlimit(kind)[0]
             if limit != resource.RLIM_INFINITY:
                 yield limit - _field(Path("/proc/self/status"), usage)
+
+
+class Growth:
+    """Checks a need that grows in small steps, but asks the system only now and then."""
+
+    def __init__(self, remedy: str) -> None:
+        self._remedy, self._allowed = remedy, 0
+
+    def require(self, size: int, what: str) -> None:
+        """Raise a MemoryError unless ``size`` bytes were free when it was last asked."""
+        if size > self._allowed:
+            require(size, what, self._remedy)
+            self._allowed = size + size // 16

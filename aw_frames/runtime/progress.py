@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ _DELAY_SECONDS = 2.0
 class Progress:
     """Letters done so far. Any thread may advance it; only the caller's thread draws it."""
 
-    def __init__(self, *, show: bool | None, total: int | None) -> None:
+    def __init__(self, *, show: bool | None, total: Callable[[], int | None]) -> None:
         self._show = _is_watched() if show is None else show
         self._appears_at = time.monotonic() + (0 if show else _DELAY_SECONDS)
         self._total = total
@@ -34,10 +35,9 @@ class Progress:
         if self._bar is None:
             from tqdm.auto import tqdm
 
-            self._bar = tqdm(
-                total=self._total, unit=" letters", unit_scale=True, leave=False, miniters=0
-            )
-        self._bar.update(min(self._done, self._total or self._done) - self._bar.n)
+            self._bar = tqdm(unit=" letters", unit_scale=True, leave=False, miniters=0, smoothing=0)
+        self._bar.total = total = self._total()  # for files, an estimate that gets better
+        self._bar.update(min(self._done, total or self._done) - self._bar.n)
 
     def close(self) -> None:
         """Remove the bar."""

@@ -57,7 +57,7 @@ class Workers:
     def __init__(self, threads: int | None = 1, progress: Progress | None = None) -> None:
         self.threads = threads or usable_cores()
         self.cancelled: Array = np.zeros(1, np.bool_)  # an array: kernels read it
-        self._progress = progress or Progress(show=False, total=None)
+        self._progress = progress or Progress(show=False, total=lambda: None)
         self._local = threading.local()
         self._pool = ThreadPoolExecutor(
             self.threads, "aw_frames", initializer=setattr, initargs=(self._local, "in_pool", True)

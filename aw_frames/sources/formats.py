@@ -10,10 +10,12 @@ from aw_frames.query.codings import DNA, PROTEIN, TEXT
 from aw_frames.query.columns import SEQUENCE_NAMES
 from aw_frames.query.options import Query
 from aw_frames.runtime.doubts import Doubts
-from aw_frames.sources.blocks import name_of, peek, plain_blocks
+from aw_frames.sources.blocks import name_of, peek
 from aw_frames.sources.charsets import as_utf8
+from aw_frames.sources.compression import plain_blocks
 from aw_frames.sources.opened import OpenFile, suffix_of
 from aw_frames.sources.prose import prose_source
+from aw_frames.sources.reading import Reading
 from aw_frames.sources.sniffing import LOOKS_LIKE_SEQUENCE, text_format
 from aw_frames.sources.source import Origin, Source
 from aw_frames.sources.tables.columnar import columnar_source
@@ -80,38 +82,38 @@ def folder_suffixes(*, of_tables: bool) -> tuple[str, ...]:
     return tuple(suffix for format in chosen for suffix in format.suffixes)
 
 
-def read_file(path: Path, query: Query | None, doubts: Doubts) -> Source:
+def read_file(path: Path, reading: Reading) -> Source:
     """Open a file as a source. Without a query, only records will do."""
-    file, suffix = open_file(path, query, doubts), suffix_of(path)
+    file, suffix, query = open_file(path, reading), suffix_of(path), reading.query
     if query is None and FORMATS[file.format].is_table:
         raise ValueError(f"{file.name} is a table, not FASTA or FASTQ; pass its Path to a verb")
     origin = Origin(
         TEXT if file.format == "prose" else _HINTS.get(suffix), suffix in _ALIGNMENT_SUFFIXES
     )
-    return replace(FORMATS[file.format].read(file, query), origin=origin, doubts=doubts)
+    return replace(FORMATS[file.format].read(file, query), origin=origin, doubts=reading.doubts)
 
 
-def open_file(path: Path, query: Query | None, doubts: Doubts) -> OpenFile:
+def open_file(path: Path, reading: Reading) -> OpenFile:
     """Recognise a file by its content, or raise an error that says what it is instead."""
-    head, blocks = peek(plain_blocks(path, doubts))
+    head, blocks = peek(plain_blocks(path, reading))
     if name := _by_signature(head, is_binary=True):
-        return OpenFile(path, name, blocks, doubts)
+        return OpenFile(path, name, blocks, reading)
     head, blocks = peek(as_utf8(blocks, path))
     if name := _by_signature(head, is_binary=False):
-        return OpenFile(path, name, blocks, doubts)
+        return OpenFile(path, name, blocks, reading)
     for pattern, description in _FOREIGN.items():
         if re.match(pattern, head):
             raise ValueError(f"{name_of(path)} is {description}")
     if b"\0" in head and not head.lstrip().startswith((b">", b"@", b"#")):
         raise ValueError(f"{name_of(path)} is binary data, not FASTA, FASTQ or a table")
-    name, title_lines = text_format(head, path, query, doubts)
-    return OpenFile(path, name, blocks, doubts, title_lines)
+    name, title_lines = text_format(head, path, reading.query, reading.doubts)
+    return OpenFile(path, name, blocks, reading, title_lines)
 
 
 def holds_sequences(path: Path) -> bool:
     """Tell whether a file that is not going to be read seems to be data that could be."""
     try:
-        file = open_file(path, None, Doubts(lambda _: None))
+        file = open_file(path, Reading(doubts=Doubts(lambda _: None)))
         if FORMATS[file.format].is_table:
             names = FORMATS[file.format].read(file, None).schema.names
             return any(name.lower() in SEQUENCE_NAMES for name in names)

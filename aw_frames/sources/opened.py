@@ -5,6 +5,7 @@ from pathlib import Path
 
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.blocks import STDIN, Blocks, name_of
+from aw_frames.sources.reading import Reading
 
 COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
 
@@ -16,8 +17,13 @@ class OpenFile:
     path: Path
     format: str
     blocks: Blocks
-    doubts: Doubts
+    reading: Reading
     title_lines: int = 0
+
+    @property
+    def doubts(self) -> Doubts:
+        """Where guesses about the file are noted."""
+        return self.reading.doubts
 
     @property
     def name(self) -> str:

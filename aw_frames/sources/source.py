@@ -59,6 +59,7 @@ class Source:
     is_file: bool = False
     is_fasta: bool = False
     in_memory: pa.Table | None = None
+    expected_letters: Callable[[], int | None] = lambda: None
     may_be_tokens: bool = False  # a list of strings so short that they may be one sequence
     origin: Origin | None = None
     # Of a file that has a schema: the columns without a value, whose type means nothing.

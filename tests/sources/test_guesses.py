@@ -11,7 +11,7 @@ import pytest
 from support import EXAMPLE
 
 import aw_frames as aw
-from aw_frames.sources import blocks
+from aw_frames.sources import compression
 
 CASES = Path(__file__).with_name("cases")
 
@@ -124,8 +124,8 @@ def test_strings(data, word, expected, warning):
 
 
 def test_a_window_for_long_matches(tmp_path):
-    options = {blocks.zstd.CompressionParameter.window_log: 31}
-    packer = blocks.zstd.ZstdCompressor(options=options)
+    options = {compression.zstd.CompressionParameter.window_log: 31}
+    packer = compression.zstd.ZstdCompressor(options=options)
     (tmp_path / "x").write_bytes(packer.compress(b">a\nGAATTC\n") + packer.flush())
     assert_outcome(tmp_path / "x", "GAATTC", 1)
 

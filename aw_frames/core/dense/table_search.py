@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aw_frames.core.dense.counting import Shape, add_prefixes, count_spans, level
+from aw_frames.core.dense.sliding import Slide, count_window
 from aw_frames.core.layout import Layout
 from aw_frames.core.scoring import (
     EVERY,
@@ -132,7 +133,13 @@ def score_infixes(
 
 @kernel
 def search_short_units(
-    layout: Layout, first: int, table: Table, indexes: Array | None, rule: Rule, hits: Array
+    layout: Layout,
+    first: int,
+    table: Table,
+    indexes: Array | None,
+    slide: Slide | None,
+    rule: Rule,
+    hits: Array,
 ) -> Pause:
     """Count and score unit after unit until ``hits`` is full."""
     shape, used = table.shape, signed(0)
@@ -140,11 +147,14 @@ def search_short_units(
         unit, kept = layout.units[number], used
         if unit["longest_word"] == 0:
             continue
-        for cell in range(len(table.counts)):
-            table.counts[cell] = 0
-        text = layout.codes[unit["start"] : unit["stop"]]
-        spans = layout.spans[unit["first_span"] : unit["stop_span"]]
-        count_spans(text, spans, shape, table.counts, indexes, None)
+        if slide is None:
+            for cell in range(len(table.counts)):
+                table.counts[cell] = 0
+            text = layout.codes[unit["start"] : unit["stop"]]
+            spans = layout.spans[unit["first_span"] : unit["stop_span"]]
+            count_spans(text, spans, shape, table.counts, indexes, None)
+        else:
+            count_window(layout.codes, unit, shape, table.counts, indexes, slide)
         add_prefixes(table.counts, shape)
         longest = rule.longest if rule.kind == EVERY else unit["longest_word"]
         for length in range(rule.shortest, longest + 1):

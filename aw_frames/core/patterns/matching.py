@@ -118,3 +118,27 @@ def _match_units(
                         found["start"], found["parts"] = unit["start"] + start, parts
                     used += parts & findings.listed[name] != 0
     return used
+
+
+@helper
+def _first_above(units: Array, position: int, by_stop: bool) -> int:
+    low, high = signed(0), len(units)
+    while low < high:
+        middle = (low + high) >> 1
+        is_above = (units[middle]["stop"] if by_stop else units[middle]["start"]) > position
+        low, high = (low, middle) if is_above else (middle + 1, high)
+    return low
+
+
+@kernel
+def note_windows(matches: Array, lengths: Array, windows: Array, changes: Array) -> None:
+    """Note how the count of each part changes from one window to the next."""
+    for row in range(len(matches)):
+        name, start = matches[row]["name"], matches[row]["start"]
+        for part in range(4):
+            if matches[row]["parts"] >> part & 1:
+                last = start + lengths[name] - 1 - (part & 1)  # a prefix and an infix end early
+                first = _first_above(windows, last, True)
+                stop = _first_above(windows, start + (part >> 1), False)
+                changes[first, name, part] += first < stop
+                changes[stop, name, part] -= first < stop

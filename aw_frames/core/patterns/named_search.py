@@ -54,18 +54,25 @@ class NamedSearch:
     def in_sequences(self, sequences: Sequences) -> Iterator[Found]:
         """Score every unit, in order."""
         step = max(_ROWS_PER_STEP // len(self._lengths), 1)
-        for first_unit, run in runs_of_units(sequences):
+        slides = sequences.overlap and self.slides(0, sequences.sigma)
+        for first_unit, run in [(0, sequences)] if slides else runs_of_units(sequences):
             for start in range(0, len(run), step):
                 units = run.units(start, min(start + step, len(run)))
                 sizes, layout = units.sizes(), lay_out(units, self.rule.longest)
                 sums = new_sums(len(units), len(self._lengths))
-                if sizes[0] > SHORT_UNIT:
+                if slides:
+                    self._add_windows(layout, sums)
+                elif sizes[0] > SHORT_UNIT:
                     self._add_long_unit(layout, sums)
                 else:
                     self._add_matches(self._anchors_of_all, [layout], sums)
-                self.workers.advance(sizes.sum())
+                self.workers.advance(len(layout.codes) if slides else sizes.sum())
                 hits = self._hits(sums, np.flatnonzero(sizes))
                 yield Found(renumbered(iter([hits]), first_unit + start), self.names)
+
+    def slides(self, _window: int, _sigma: int) -> bool:
+        """Tell whether overlapping windows share the work on the letters that they share."""
+        return not self.tests_families
 
     @cached_property
     def _lengths(self) -> Array:
@@ -113,11 +120,9 @@ class NamedSearch:
             self._add_matches(self._anchors_of_long, pieces, sums)
 
     def _add_matches(self, anchors: list[Anchors], pieces: list[Layout], sums: Sums) -> None:
-        names, listed, count = len(self._lengths), [], 0
+        listed, count = [], 0
         for counts, matches in self.workers.map(partial(self._match, anchors), pieces):
-            sums.counts[:] += counts[:, :names]
-            if len(self.complement):  # on the other strand, prefix and suffix change places
-                sums.counts[:] += counts[:, names:, [0, 2, 1, 3]]
+            self._add_counts(counts, sums)
             listed.append(matches)
             count += len(matches)
             what = f"testing IUPAC words whose infixes occur {count:,} times or more"
@@ -125,6 +130,30 @@ class NamedSearch:
         if count:
             matches, codes = np.concatenate(listed), pieces[0].codes
             families.add_matches(matches, codes, self.patterns, self.complement, sums.tests)
+
+    def _add_counts(self, counts: Array, sums: Sums) -> None:
+        sums.counts[:] += counts[:, : len(self._lengths)]
+        if len(self.complement):  # on the other strand, prefix and suffix change places
+            sums.counts[:] += counts[:, len(self._lengths) :, [0, 2, 1, 3]]
+
+    def _add_windows(self, windows: Layout, sums: Sums) -> None:
+        """Find each occurrence once, and add it to the range of windows that hold it."""
+        lengths, every = (
+            self._sought.lengths,
+            np.full(len(self._sought.lengths), 1 << matching.INFIX),
+        )
+        changes = np.zeros((len(windows.units) + 1, len(lengths), 4), np.int64)
+        ends = np.array([0]), np.array([len(windows.codes)])
+        whole = lay_out(
+            Sequences(windows.codes, windows.sigma, *ends, np.array([False]), np.arange(2)),
+            self.rule.longest,
+        )
+        for piece in pieces_of(
+            whole, max(_LETTERS_PER_STEP // len(lengths), 1 << 14, self.rule.longest)
+        ):
+            matches = matching.find(piece, self._anchors_of_all, every, self.workers)[1]
+            matching.note_windows(matches, lengths, windows.units, changes)
+        self._add_counts(np.cumsum(changes[:-1], axis=0), sums)
 
     def _match(self, all_anchors: list[Anchors], layout: Layout) -> tuple[Array, Array]:
         return matching.find(layout, all_anchors, self._listed, self.workers)

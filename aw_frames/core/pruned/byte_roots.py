@@ -127,6 +127,7 @@ class ByteUnit:
         self._text = layout.codes[unit["start"] : unit["stop"]]
         self.sigma, self.origin, self.size = layout.sigma, int(unit["start"]), len(self._text)
         self.spans, self.longest_word = layout.spans, int(unit["longest_word"])
+        self.progress = float(self.size)
 
     def count(self, shape: Shape) -> Array:
         """Return the count table. Each thread's counts of the roots are kept for gathering."""

@@ -7,9 +7,8 @@ import numpy as np
 from aw_frames.core.layout import Layout
 from aw_frames.core.packed import PackedText
 from aw_frames.core.pruned import any_letters, four_letters
-from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.pruned.search_state import Account, Descent, require_group
 from aw_frames.core.scoring import Pause, Rule
-from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
 from aw_frames.runtime.jit import by_class_of, helper, kernel, signed, unsigned
@@ -44,11 +43,9 @@ def new_scratch(
     text: Array | PackedText, sigma: int, largest_group: int, cancelled: Array
 ) -> Scratch:
     """Allocate space for groups of up to ``largest_group`` positions."""
-    memory.require(
-        largest_group * 40, f"sorting {largest_group:,} repeats of a word", "use a small fixed k"
-    )
     if isinstance(text, PackedText):
         return four_letters.new_scratch(text, largest_group, cancelled)
+    require_group(largest_group, 24)
     spare: Array = np.empty(largest_group, position_type(len(text)))
     return any_letters.new_scratch(spare, text.dtype, sigma, cancelled)
 

@@ -19,7 +19,7 @@ from aw_frames.core.packed import (
     leading_bases,
     letters_before_break,
 )
-from aw_frames.core.pruned.search_state import Account, Descent
+from aw_frames.core.pruned.search_state import Account, Descent, require_group
 from aw_frames.core.scoring import ABSENT, Counts, Infix, Rule, Word, consider, is_balanced
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import leading_zeros, lowest_bit, prefetch
@@ -57,12 +57,14 @@ class Scratch(NamedTuple):
 
 def new_scratch(text: PackedText, largest_group: int, cancelled: Array) -> Scratch:
     """Allocate space for groups up to a size."""
+    require_group(largest_group, 2 * _MEMBER.itemsize)
     members, pending = (
         np.empty(2 * largest_group, _MEMBER),
         np.empty(largest_group // 2 + 5, _GROUP),
     )
-    sizes = _SIDE * _SIDE, _SIDE, _SIDE, LETTERS_PER_LOAD + 1
-    return Scratch(text, members, pending, *(np.empty(size, np.int64) for size in sizes), cancelled)
+    table, slots = np.empty(_SIDE * _SIDE, np.int64), np.empty(LETTERS_PER_LOAD + 1, np.int64)
+    f_prefix, f_suffix = np.empty((2, _SIDE), np.int64)
+    return Scratch(text, members, pending, table, f_prefix, f_suffix, slots, cancelled)
 
 
 @helper
@@ -137,7 +139,7 @@ def _sort_along_path(group: Array, entry: Array, scratch: Scratch) -> None:
     for index in range(len(group)):
         scratch.slots[unsigned(_agreement(group[index]["key"], path))] += 1
         entry["lefts"][unsigned(group[index]["key"] & _LEFT_MASK)] += 1
-    entry["start"] = slot = _other_half(entry["start"], scratch)
+    entry["start"] = slot = _other_half(signed(entry["start"]), scratch)
     for same in range(LETTERS_PER_LOAD + 1):
         entry["sorted_to"] = same if scratch.slots[same] else entry["sorted_to"]
         scratch.slots[same], slot = slot, slot + scratch.slots[same]

@@ -25,10 +25,10 @@ from aw_frames.core.packed import (
     letters_before_break,
     unpacked,
 )
-from aw_frames.core.packed_unit import PackedLayout
+from aw_frames.core.packed_unit import SHARE_OF_PACKING, PackedLayout
 from aw_frames.core.pruned import four_letters
 from aw_frames.core.pruned import roots as pruned
-from aw_frames.core.pruned.descent import new_scratch, position_type
+from aw_frames.core.pruned.descent import position_type
 from aw_frames.core.pruned.roots import Chosen, Step, ranges
 from aw_frames.core.pruned.search_state import Account, Descent
 from aw_frames.core.scoring import Rule
@@ -75,6 +75,7 @@ class PackedRoots:
         self._layout, self._text, self._workers = layout, layout.text, workers
         self.size = layout.forward_size * layout.strands
         self.spans, self.longest_word = layout.spans, layout.longest_word
+        self.progress = (1 - 2 * SHARE_OF_PACKING) * layout.forward_size
 
     def count(self, shape: Shape) -> Array:
         """Return the count table. The reverse strand's is a permutation of the forward one's."""
@@ -87,6 +88,7 @@ class PackedRoots:
             spans["start"] -= start
             spans["stop"] -= start
             tally.add_spans(unpacked(self._text, start, stop), spans)
+            self._workers.advance(SHARE_OF_PACKING * (stop - start))
 
         forward = self.spans[: len(self.spans) // layout.strands]
         self._workers.each(add, filter(len, split_spans(forward, 1 + layout.forward_size // CHUNK)))
@@ -173,8 +175,8 @@ class PackedRoots:
             buckets = _Buckets(
                 one.positions, edges[start : stop + 1], roots.indexes[start:stop], shift, slots
             )
-            scratch = new_scratch(
-                self._text, SIGMA, int(sizes[step].max()), self._workers.cancelled
+            scratch = four_letters.new_scratch(
+                self._text, int(sizes[step].max()), self._workers.cancelled
             )
             return _descend_buckets(buckets, self.size, descent, rule, scratch, hits, budget)
 

@@ -64,6 +64,7 @@ class LongUnit(Protocol):
     size: int
     spans: Array
     longest_word: int
+    progress: float  # the letters that the descent stands for
 
     def count(self, shape: Shape) -> Array:
         """Return the finished count table."""
@@ -95,7 +96,7 @@ def search(unit: LongUnit, rule: Rule, workers: Workers) -> Iterator[Array]:
     roots = Chosen(indexes, counts[shape.base[root_depth] + indexes].astype(np.int64))
     del table, counts
     descent = Descent(unit.sigma, 0, unit.origin, root_depth, unit.longest_word - 2)
-    share = float((unit.spans["stop"] - unit.spans["start"]).sum()) / max(roots.sizes.sum(), 1)
+    share = unit.progress / max(roots.sizes.sum(), 1)
     left_at = yield from _descend(unit.passes(roots, descent, rule), unit.size, share, workers)
     if left_at is not None:
         letters = left_at // unit.sigma ** np.arange(root_depth)[::-1] % unit.sigma

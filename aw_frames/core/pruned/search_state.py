@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from aw_frames.runtime import memory
+
 
 class Descent(NamedTuple):
     """Where a descent runs, and between which lengths of the infix."""
@@ -18,3 +20,8 @@ class Account(NamedTuple):
 
     used: int
     budget: int
+
+
+def require_group(size: int, bytes_each: int) -> None:
+    """Refuse a group of occurrences that cannot be sorted in memory."""
+    memory.require(size * bytes_each, f"sorting {size:,} repeats of a word", "use a small fixed k")

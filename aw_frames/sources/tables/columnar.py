@@ -34,11 +34,12 @@ def _explained(file: OpenFile) -> Iterator[None]:
 def columnar_source(file: OpenFile, _query: object) -> Source:
     """Open a table that has its own schema."""
     read: Callable[[list[str]], Iterator[pa.RecordBatch]]
-    blank: list[str] = []
+    blank, bytes_per_row = list[str](), 0.0
     with _explained(file):
         if file.format == "parquet":
             parquet = _open_parquet(_seekable(file))
-            blank = _blank_columns(parquet)
+            blank, stored = _blank_columns(parquet), _size_on_disk(file)
+            bytes_per_row = stored / max(parquet.metadata.num_rows, 1)
             schema, read = parquet.schema_arrow, lambda names: _row_groups(parquet, names)
         elif file.format == "arrow":
             ipc = pa.ipc.open_file(_seekable(file))
@@ -57,8 +58,14 @@ def columnar_source(file: OpenFile, _query: object) -> Source:
                 checked(batch.select(index.stored(names)), file.name)
                 yield _part(index.select(batch, names, rows), file.name, rows)
                 rows += len(batch)
+                file.reading.bytes_read += bytes_per_row * len(batch)
 
     return Source(index.schema, parts, index=index.keys, blank_columns=blank)
+
+
+def _size_on_disk(file: OpenFile) -> int:
+    """Return the bytes that were not read, and counted, to recognise the file."""
+    return max(file.path.stat().st_size - BLOCK, 0) if file.path.is_file() else 0
 
 
 def _open_parquet(file: pa.NativeFile | Path) -> "pq.ParquetFile":

@@ -1,0 +1,153 @@
+"""Undo each layer of compression, which is recognised by content."""
+
+import bz2
+import lzma
+import sys
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from isal import igzip_lib, isal_zlib
+
+from aw_frames.runtime.doubts import Doubts
+from aw_frames.runtime.workers import Workers
+from aw_frames.sources import blocks as stored
+from aw_frames.sources.blocks import HEAD, Blocks, name_of, peek, raw_blocks
+from aw_frames.sources.reading import Reading
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+_BGZF_BLOCKS_PER_TASK = 32
+_COMPRESSED_BLOCK = 1 << 19
+_LARGEST_BGZF_BLOCK = 1 << 16
+
+
+_MOST_LAYERS = 3
+
+
+_BGZF_EXTRA = b"BC\x02\x00"
+
+
+_BGZF_END = b"\x1b\x00\x03\x00" + bytes(8)  # an empty block closes the file
+
+
+def plain_blocks(path: Path, reading: Reading) -> Blocks:
+    """Read the bytes that a file holds when it is unpacked."""
+    blocks, doubts = raw_blocks(path, reading), reading.doubts
+    for _ in range(_MOST_LAYERS):
+        head, blocks = peek(blocks, 16)
+        if head.startswith(b"\x1f\x8b") and head[12:16] == _BGZF_EXTRA:
+            blocks = _bgzf_members(_checked_for_bgzf_end(blocks, path), path, reading)
+        elif head.startswith(b"\x1f\x8b"):
+            blocks = _members(blocks, _gzip_decoder, "gzip", path, doubts)
+        elif head.startswith(b"BZh") and head[3:4].isdigit():
+            blocks = _members(blocks, bz2.BZ2Decompressor, "bz2", path, doubts)
+        elif head.startswith(b"\xfd7zXZ\x00"):
+            blocks = _members(blocks, lzma.LZMADecompressor, "xz", path, doubts)
+        elif head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
+            blocks = _members(blocks, _zstd_decoder, "zstd", path, doubts)
+        else:
+            break
+    return blocks
+
+
+def _zstd_decoder() -> Any:
+    window = zstd.DecompressionParameter.window_log_max
+    return zstd.ZstdDecompressor(options={window: window.bounds()[1]})  # as for zstd --long=31
+
+
+def _damaged(path: Path, kind: str, cause: object) -> ValueError:
+    return ValueError(
+        f"{name_of(path)}: the {kind} archive is truncated or corrupt ({cause}); fetch it again"
+    )
+
+
+def _members(
+    blocks: Blocks, new_decoder: Callable[[], Any], kind: str, path: Path, doubts: Doubts
+) -> Blocks:
+    """Decode one member after another. The standard readers ignore damage between members."""
+    decoder: Any = None
+    output, size, is_padded = list[bytes](), 0, False
+    pieces = (
+        block[start : start + _COMPRESSED_BLOCK]
+        for block in blocks
+        for start in range(0, len(block), _COMPRESSED_BLOCK)
+    )
+    for piece in pieces:
+        data, has_output_left = piece, False
+        while has_output_left or data:
+            if not decoder and data[0] == 0:
+                data, is_padded = data.lstrip(b"\0"), True
+                continue
+            if is_padded and kind != "xz":  # only xz has padding between members
+                raise _damaged(path, kind, "zeros stand in place of a part of it")
+            decoder = decoder or new_decoder()
+            try:
+                decoded = decoder.decompress(data, stored.BLOCK)
+            except (igzip_lib.IsalError, OSError, lzma.LZMAError, zstd.ZstdError) as error:
+                raise _damaged(path, kind, error) from None
+            output.append(decoded)
+            size += len(decoded)
+            data, has_output_left = (
+                getattr(decoder, "unconsumed_tail", b""),
+                len(decoded) == stored.BLOCK,
+            )
+            if decoder.eof:
+                decoder, data, has_output_left = None, decoder.unused_data, False
+            if size >= stored.BLOCK // 2:
+                yield b"".join(output)
+                output, size = [], 0
+    if decoder:
+        raise _damaged(path, kind, "it ends too early")
+    if is_padded and kind != "xz":
+        assumed = f"the zeros that end the {kind} archive were taken for padding"
+        doubts.note("padding", name_of(path), assumed, "if a part is missing, fetch it again")
+    yield b"".join(output)
+
+
+def _checked_for_bgzf_end(blocks: Blocks, path: Path) -> Blocks:
+    """Require the closing block: cut between two blocks, a BGZF file is still valid gzip."""
+    tail = b""
+    for block in blocks:
+        tail = (tail + block[-2 * HEAD :])[-2 * HEAD :]
+        yield block
+    size_field = tail.rfind(b"\x06\x00" + _BGZF_EXTRA) + 6
+    block_size = int.from_bytes(tail[size_field : size_field + 2], "little") + 1
+    last, after = tail[: size_field - 16 + block_size], tail[size_field - 16 + block_size :]
+    if not after.strip(b"\0") and not last.endswith(_BGZF_END):
+        raise _damaged(path, "BGZF", "its end-of-file block is missing")
+
+
+def _bgzf_members(blocks: Blocks, path: Path, reading: Reading) -> Blocks:
+    """Inflate blocks side by side: each states its size. What is not such a block goes last."""
+    rest = b""
+
+    def tasks() -> Iterator[list[bytes]]:
+        nonlocal rest
+        for block in blocks:
+            data, at, members = rest + block, 0, []
+            while data[at : at + 2] == b"\x1f\x8b" and data[at + 12 : at + 16] == _BGZF_EXTRA:
+                end = at + int.from_bytes(data[at + 16 : at + 18], "little") + 1
+                if not at + 18 < end <= len(data):
+                    break
+                members.append(data[at:end])
+                at = end
+            rest, starts = data[at:], range(0, len(members), _BGZF_BLOCKS_PER_TASK)
+            yield from (members[start : start + _BGZF_BLOCKS_PER_TASK] for start in starts)
+            if len(rest) > _LARGEST_BGZF_BLOCK:
+                return
+
+    def inflate(members: list[bytes]) -> bytes:
+        return b"".join(_members(iter(members), _gzip_decoder, "BGZF", path, reading.doubts))
+
+    with Workers(reading.threads) as workers:
+        yield from (workers.map if reading.threads > 1 else map)(inflate, tasks())
+    yield from _members(chain([rest], blocks), _gzip_decoder, "gzip", path, reading.doubts)
+
+
+def _gzip_decoder() -> Any:
+    return isal_zlib.decompressobj(31)
