@@ -10,6 +10,7 @@ from importlib.metadata import version
 import edges
 import inputs
 import jobs
+import mammal
 import paper
 import scale
 import speed
@@ -17,7 +18,7 @@ import speed
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(jobs.whole_jobs, jobs.cliffs),
+        *(jobs.whole_jobs, jobs.cliffs, mammal.mammal),
         *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
         *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
         *(edges.guesses, edges.large_columns),

@@ -86,6 +86,8 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         about = declared.summary.replace("``", "")
         own = verbs.add_parser(verb, help=about, description=about, epilog=_examples(verb), **style)
         _add_arguments(own, declared.verb)
+    about = "Compile every route now, so that no later run has to: for images and clusters."
+    verbs.add_parser("compile", help=about, description=about, **style)
     return parser, dict(verbs.choices)
 
 
@@ -106,14 +108,16 @@ def _unambiguous(arguments: list[str]) -> list[str]:
     return result
 
 
-def parse(arguments: list[str]) -> tuple[Query, argparse.Namespace]:
-    """Return the query, and the arguments that concern files."""
+def parse(arguments: list[str]) -> tuple[Query | None, argparse.Namespace]:
+    """Return the query, or None for ``compile``, and the arguments that concern files."""
     parser, verbs = _parser()
     verb = arguments[0].replace("-", "_") if arguments else ""
     if verb not in verbs:
         parser.parse_args(arguments or ["--help"])
         raise UsageError("the verb must come first; see aw-frames --help")
     given = verbs[verb].parse_intermixed_args(_unambiguous(arguments[1:]))
+    if verb not in VERBS:
+        return None, given
     if given.letters and given.alphabet:
         raise UsageError("pass --alphabet or --letters, not both")
     chosen = VERBS[verb].verb

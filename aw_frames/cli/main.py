@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from aw_frames import plot
 from aw_frames.cli.arguments import UsageError, parse
+from aw_frames.cli.compiling import compile_all, compiling_beside
 from aw_frames.plot.pictures import import_matplotlib
 from aw_frames.query.options import Query
 from aw_frames.results.safe_files import replacing
@@ -49,7 +50,12 @@ def main(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-            _execute(*parse(arguments))
+            query, given = parse(arguments)
+            if query is None:
+                print(f"compiled code is in {compile_all()}")
+            else:
+                with compiling_beside(arguments, query.threads):
+                    _execute(query, given)
             sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED

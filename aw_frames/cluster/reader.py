@@ -40,7 +40,7 @@ def fasta_frame(paths: Paths, files_per_partition: int) -> "dd.DataFrame":
 def has_whole_files(data: Any) -> bool:
     """Tell whether a frame is still as it was read, or a selection of that: no file is split."""
     step = data.expr
-    while type(step).__name__ in ("Filter", "Projection"):
+    while type(step).__name__ in ("Filter", "Projection", "ArrowStringConversion"):
         step = step.frame
     files = (
         [file for group in step.iterables[0] for file in group]

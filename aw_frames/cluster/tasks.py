@@ -184,7 +184,7 @@ class Plan:
         """Analyse all rows together."""
         if isinstance(pool, pd.DataFrame):
             return self._result(pool, coding)[1]
-        schema, analysis, _ = prepare(self.query, self._source(empty), coding)
+        schema, analysis, *_ = prepare(self.query, self._source(empty), coding)
         own = Tally(pool.shape)  # finishing changes a tally, and Dask may run this task again
         own.add_tally(pool)
         with analysis.workers:

@@ -97,9 +97,12 @@ def lay_out(sequences: Sequences, longest_word: int, complement: Array | None = 
     starts, stops, first = sequences.starts, sequences.stops, sequences.first
     units = np.empty(len(sequences), UNIT)
     if complement is None and len(starts) == len(units) and not sequences.circular.any():
-        spans = np.empty(len(units), SPAN)
+        spans, lengths = np.zeros(len(units), SPAN), stops - starts
         low, high = starts.min(initial=len(sequences.codes)), stops.max(initial=0)
-        _describe_views(starts - low, stops - low, longest_word, units, spans)
+        units["start"], units["stop"], spans["stop"] = starts - low, stops - low, lengths
+        units["first_span"], units["stop_span"] = first[:-1], first[1:]
+        units["longest_word"] = np.minimum(lengths + (lengths > 0), longest_word)
+        units["least_reach"] = spans["reach"] = UNLIMITED
         return Layout(sequences.codes[low:high], sequences.sigma, units, spans)
 
     strands = 1 if complement is None else 2
@@ -145,19 +148,6 @@ def _count_distinct(codes: Array, slices: _Slices, last_seen: Array, counts: Arr
             for code in codes[starts[row] : stops[row]]:
                 counts[unit] += last_seen[code] != unit
                 last_seen[code] = unit
-
-
-@kernel
-def _describe_views(
-    starts: Array, stops: Array, longest_word: int, units: Array, spans: Array
-) -> None:
-    for row in range(len(units)):
-        unit, span, length = units[row], spans[row], stops[row] - starts[row]
-        unit["start"], unit["stop"] = starts[row], stops[row]
-        unit["first_span"], unit["stop_span"] = row, row + 1
-        unit["longest_word"] = min(length + (length > 0), longest_word)
-        unit["least_reach"] = UNLIMITED
-        span["start"], span["stop"], span["reach"], span["overhang"] = 0, length, UNLIMITED, 0
 
 
 @helper

@@ -39,7 +39,9 @@ def new_text(letters: int) -> PackedText:
     """Allocate a text. After it is filled, ``note_breaks`` must be called."""
     size = -(-(letters + _PADDING) >> _BLOCK_BITS) << _BLOCK_BITS
     sizes = (size // 4, size // 8, size >> _BLOCK_BITS)
-    return PackedText(*(np.zeros(count, np.uint8) for count in sizes))
+    text = PackedText(*(np.zeros(count, np.uint8) for count in sizes))
+    text.breaks[letters // 8 :] = 0xFF
+    return text
 
 
 def put_piece(text: PackedText, start: int, bases: Array, breaks: Array) -> None:

@@ -22,7 +22,7 @@ class Groups:
         """Return the group of each row. Without keys, all rows are one group."""
         if not keys:
             return np.zeros(rows, np.int64)
-        firsts, local = _distinct_rows(keys)
+        firsts, local = _distinct_rows(keys) if rows > 1 else np.zeros((2, rows), np.int64)
         known = len(self._numbers)
         values = (map(_hashable, key.take(from_numpy(firsts)).to_pylist()) for key in keys)
         numbers = np.array(

@@ -21,9 +21,12 @@ class Job(NamedTuple):
     letters: int = 0
 
 
-def in_order(jobs: Iterable[Job], workers: Workers) -> Batches:
-    """Yield the batches of every job."""
-    for batches, job in workers.map(_take_turn, jobs, lambda job: job.letters):
+def in_order(jobs: Iterable[Job], workers: Workers, *, is_tiny: bool = False) -> Batches:
+    """Yield the batches of every job. Tiny work is done before a thread could start."""
+    turns = (
+        map(_take_turn, jobs) if is_tiny else workers.map(_take_turn, jobs, lambda job: job.letters)
+    )
+    for batches, job in turns:
         yield from batches
         has_more = len(batches) == _BATCHES_PER_TURN
         while has_more:

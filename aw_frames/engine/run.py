@@ -29,6 +29,8 @@ from aw_frames.runtime.workers import Workers
 from aw_frames.sources.fasta.table import whole_records
 from aw_frames.sources.source import Source
 
+_TINY_BYTES = 1 << 12
+
 
 class Prepared(NamedTuple):
     """A query that is checked against its data and ready to run."""
@@ -36,6 +38,7 @@ class Prepared(NamedTuple):
     schema: pa.Schema
     analysis: Analysis
     rows: Iterator[Rows | LongRow]
+    is_tiny: bool
 
 
 def start(query: Query, source: Source) -> tuple[pa.Schema, Batches]:
@@ -61,7 +64,8 @@ def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepa
     whole = assemble(chain(sampled, rows), analysis.letters_for_store)
     if coding.is_biological:
         whole = map(Watch(query, coding, source.doubts).checked, whole)
-    return Prepared(schema, analysis, whole)
+    is_tiny = source.in_memory is not None and (letters() or 0) < _TINY_BYTES and not query.progress
+    return Prepared(schema, analysis, whole, is_tiny)
 
 
 def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) -> Coding:
@@ -133,7 +137,7 @@ def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
             jobs = pools.jobs()
         else:
             jobs = row_jobs(prepared.rows, analysis)
-        for batch in in_order(jobs, workers):
+        for batch in in_order(jobs, workers, is_tiny=prepared.is_tiny):
             is_empty = False
             yield batch
     if is_empty and is_whole:

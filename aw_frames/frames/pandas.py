@@ -1,6 +1,8 @@
 """A query on a pandas DataFrame or Series."""
 
 import json
+from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,21 +15,31 @@ from aw_frames.query.options import Query
 from aw_frames.results.schema import METADATA_KEY
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import is_list
-from aw_frames.sources.pandas import Pandas, choose, key_names, select, to_arrow, with_arrow_type
+from aw_frames.sources.pandas import (
+    Pandas,
+    Selected,
+    choose,
+    chosen_columns,
+    key_names,
+    to_arrow,
+    with_arrow_type,
+)
 from aw_frames.sources.source import Source
+
+_STRING: Any = pd.api.types.pandas_dtype("string[pyarrow]" if pd.__version__ < "3" else "str")
 
 
 def analyse(data: Pandas, query: Query) -> pd.DataFrame:
     """Return the result as a frame."""
     columns = choose(data, query)
-    selected = select(data, columns)
+    selected = chosen_columns(data, columns)
     rows, table = by_position(query, source_of(selected, query, columns))
     return with_keys(selected, columns, rows, table)
 
 
-def _group_starts(selected: pd.DataFrame, columns: Columns) -> Array:
+def _group_starts(selected: Selected, columns: Columns) -> Array:
     """Return, for each row, the first row with the same keys."""
-    groups = np.zeros(len(selected), np.int64)
+    groups = np.zeros(len(selected["sequence"]), np.int64)
     for name in key_names(columns):
         key = with_arrow_type(selected[name])
         try:
@@ -38,34 +50,43 @@ def _group_starts(selected: pd.DataFrame, columns: Columns) -> Array:
     return np.asarray(np.unique(groups, return_index=True)[1][groups])
 
 
-def source_of(selected: pd.DataFrame, query: Query, columns: Columns) -> Source:
+def source_of(selected: Selected, query: Query, columns: Columns) -> Source:
     """Make a positional source of the frame that ``select`` returns."""
     circular = None if columns.circular is None else to_arrow(selected["circular"])
     groups = _group_starts(selected, columns) if query.by else None
     return positional_source(columns, to_arrow(selected["sequence"]), circular, groups)
 
 
-def _word_dtype(kind: pa.DataType) -> Any:
+def _to_pandas(column: pa.ChunkedArray) -> Any:
     """Keep words in Arrow: as objects they would be slow, and have no type when there are none."""
-    if kind == pa.large_string() and pd.__version__.startswith("2."):
-        return pd.StringDtype("pyarrow")
-    return pd.ArrowDtype(kind) if is_list(kind) or kind == pa.large_binary() else None
+    if column.type == pa.large_string():
+        return _STRING.__from_arrow__(column)
+    if is_list(column.type) or column.type == pa.large_binary():
+        return pd.arrays.ArrowExtensionArray(column)
+    return np.require(column.to_numpy(), requirements="W")
 
 
-def _taken(key: "pd.Series[Any]", rows: Array) -> "pd.Series[Any]":
-    taken = with_arrow_type(key).take(rows).reset_index(drop=True)
-    return with_arrow_type(taken, getattr(key.dtype, "pyarrow_dtype", None))
+def _taken(key: "pd.Series[Any]", rows: Array) -> Any:
+    if isinstance(key.dtype, pd.ArrowDtype):
+        return with_arrow_type(with_arrow_type(key).take(rows), key.dtype.pyarrow_dtype).array
+    values = key.array.take(rows)
+    return pd.Series(values, dtype=object) if key.dtype == object else values  # or it is inferred
+
+
+@lru_cache(typed=True)
+def _labels(*names: Hashable) -> "pd.Index[Any]":
+    return pd.Index(names, tupleize_cols=False)
 
 
 def with_keys(
-    selected: pd.DataFrame, columns: Columns, rows: Array | None, table: pa.Table
+    selected: Selected, columns: Columns, rows: Array | None, table: pa.Table
 ) -> pd.DataFrame:
     """Convert a result, and put the keys of the given rows before it."""
-    result: pd.DataFrame = table.to_pandas(types_mapper=_word_dtype, use_threads=False)
-    if rows is not None:
-        keys = [_taken(selected[name], rows) for name in key_names(columns)]
-        names = pd.Index([*columns.keys, *result.columns], tupleize_cols=False)
-        result = pd.concat([*keys, result], axis=1).set_axis(names, axis=1)
+    keys = [] if rows is None else [_taken(selected[name], rows) for name in key_names(columns)]
+    names = [*columns.keys[: len(keys)], *table.column_names]
+    values = [*keys, *map(_to_pandas, table.columns)]
+    result = pd.DataFrame(dict(enumerate(values)), copy=False)
+    result.columns = _labels(*names).copy()
     if table.schema.metadata:
         result.attrs = {METADATA_KEY: json.loads(table.schema.metadata[METADATA_KEY.encode()])}
     return result

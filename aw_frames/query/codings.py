@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,6 +73,7 @@ class Coding:
         """Return the code of each code's complement."""
         return np.array([self.letters.index(self.partners[x]) for x in self.letters], np.int64)
 
+    @lru_cache(64)  # noqa: B019 - codings are few and small
     def byte_table(self, *, mask_lowercase: bool, gaps: str) -> Array:
         """Return the code of each byte: a letter, a break, DROPPED or INVALID."""
         sigma, custom = len(self.letters), self.name == "custom"

@@ -17,7 +17,7 @@ from aw_frames.runtime.jit import kernel, signed, unsigned
 MOST_HELD_WHOLE = 1 << 17
 _HELD = np.dtype([("infix", np.int64), ("kind", np.uint32)])
 _INFIX_FIELD = (HIT.names or ()).index("infix")
-_RECENT_BITS = 18
+_RECENT_BITS = 20
 _MIXER = 0x1E3779B97F4A7C15
 _AHEAD = 16
 

@@ -92,9 +92,15 @@ def _write_parquet(reader: pa.RecordBatchReader, file: BinaryIO, _threads: int |
 
     # Batches differ in their dictionaries, which a reader joins.
     schema = _retyped(reader.schema, lambda kind: with_wide_indices(without_views(kind)))
-    with pq.ParquetWriter(file, schema, compression="zstd") as writer:
+    with pq.ParquetWriter(file, schema, compression="zstd", **_plain_words(schema)) as writer:
         for table in _row_groups(_cast(reader, schema)):
             writer.write_table(table)
+
+
+def _plain_words(schema: pa.Schema) -> dict[str, list[str]]:
+    """Spare the words a dictionary and statistics: they hardly repeat, and come in no order."""
+    others = [field.name for field in schema if field.name != "word"]
+    return {"use_dictionary": others, "write_statistics": others}
 
 
 def _write_arrow(reader: pa.RecordBatchReader, file: BinaryIO, _threads: int | None) -> None:

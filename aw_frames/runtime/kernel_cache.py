@@ -11,7 +11,6 @@ import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -19,19 +18,10 @@ from numba.core import compiler
 from numba.core.caching import NullCache
 from numba.core.serialize import dumps
 
+from aw_frames.runtime.cache_folders import cache_folders
 from aw_frames.runtime.revision import revision
 
-_PACKAGE = Path(__file__).parents[1]
 _CHECKSUM_BYTES = 4
-
-
-def cache_folders() -> list[Path]:
-    """Return the folders that are read. The first that can be written takes new entries."""
-    own = f"aw_frames-{zlib.crc32(os.fsencode(_PACKAGE)):08x}"  # installs do not evict each other
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, own)]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - it never raises
-    return [_PACKAGE / "__pycache__" / "kernels", Path(home, "numba", own)]
 
 
 def _checksum(data: bytes) -> bytes:

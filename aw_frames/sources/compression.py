@@ -4,6 +4,7 @@ import bz2
 import lzma
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,7 @@ else:
     from backports import zstd
 
 _BGZF_BLOCKS_PER_TASK = 32
-_COMPRESSED_BLOCK = 1 << 19
+_STEP, _SMALL_STEP, _FIRST_BLOCKS = 1 << 19, 1 << 16, 4
 _LARGEST_BGZF_BLOCK = 1 << 16
 
 
@@ -72,12 +73,17 @@ def _members(
     """Decode one member after another. The standard readers ignore damage between members."""
     decoder: Any = None
     output, size, is_padded = list[bytes](), 0, False
-    pieces = (
-        block[start : start + _COMPRESSED_BLOCK]
-        for block in blocks
-        for start in range(0, len(block), _COMPRESSED_BLOCK)
-    )
-    for piece in pieces:
+    # Each block costs a fixed time further on, so a bacterial genome comes as one.
+    wanted, step = _FIRST_BLOCKS * stored.BLOCK, stored.BLOCK
+
+    def pieces() -> Blocks:
+        for block in blocks:
+            at = 0
+            while at < len(block):
+                piece, at = block[at : at + step], at + step
+                yield piece
+
+    for piece in pieces():
         data, has_output_left = piece, False
         while has_output_left or data:
             if not decoder and data[0] == 0:
@@ -86,27 +92,29 @@ def _members(
             if is_padded and kind != "xz":  # only xz has padding between members
                 raise _damaged(path, kind, "zeros stand in place of a part of it")
             decoder = decoder or new_decoder()
-            try:
-                decoded = decoder.decompress(data, stored.BLOCK)
-            except (igzip_lib.IsalError, OSError, lzma.LZMAError, zstd.ZstdError) as error:
-                raise _damaged(path, kind, error) from None
-            output.append(decoded)
-            size += len(decoded)
-            data, has_output_left = (
-                getattr(decoder, "unconsumed_tail", b""),
-                len(decoded) == stored.BLOCK,
-            )
-            if decoder.eof:
-                decoder, data, has_output_left = None, decoder.unused_data, False
-            if size >= stored.BLOCK // 2:
+            with _explained(path, kind):
+                output.append(decoder.decompress(data, wanted))
+            size, has_output_left = size + len(output[-1]), len(output[-1]) == wanted
+            data = getattr(decoder, "unconsumed_tail", b"")
+            if decoder.eof:  # the rest of a piece is copied after each member
+                decoder, data, has_output_left, step = None, decoder.unused_data, False, _SMALL_STEP
+            if size >= wanted - stored.BLOCK // 2:
                 yield b"".join(output)
-                output, size = [], 0
+                output, size, wanted, step = [], 0, stored.BLOCK, min(step, _STEP)
     if decoder:
         raise _damaged(path, kind, "it ends too early")
     if is_padded and kind != "xz":
         assumed = f"the zeros that end the {kind} archive were taken for padding"
         doubts.note("padding", name_of(path), assumed, "if a part is missing, fetch it again")
     yield b"".join(output)
+
+
+@contextmanager
+def _explained(path: Path, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (igzip_lib.IsalError, OSError, lzma.LZMAError, zstd.ZstdError) as error:
+        raise _damaged(path, kind, error) from None
 
 
 def _checked_for_bgzf_end(blocks: Blocks, path: Path) -> Blocks:
@@ -126,23 +134,24 @@ def _bgzf_members(blocks: Blocks, path: Path, reading: Reading) -> Blocks:
     """Inflate blocks side by side: each states its size. What is not such a block goes last."""
     rest = b""
 
-    def tasks() -> Iterator[list[bytes]]:
+    def tasks() -> Iterator[list[memoryview]]:
         nonlocal rest
         for block in blocks:
-            data, at, members = rest + block, 0, []
+            data, at, members = memoryview(rest + block), 0, []
             while data[at : at + 2] == b"\x1f\x8b" and data[at + 12 : at + 16] == _BGZF_EXTRA:
                 end = at + int.from_bytes(data[at + 16 : at + 18], "little") + 1
                 if not at + 18 < end <= len(data):
                     break
                 members.append(data[at:end])
                 at = end
-            rest, starts = data[at:], range(0, len(members), _BGZF_BLOCKS_PER_TASK)
+            rest, starts = bytes(data[at:]), range(0, len(members), _BGZF_BLOCKS_PER_TASK)
             yield from (members[start : start + _BGZF_BLOCKS_PER_TASK] for start in starts)
             if len(rest) > _LARGEST_BGZF_BLOCK:
                 return
 
-    def inflate(members: list[bytes]) -> bytes:
-        return b"".join(_members(iter(members), _gzip_decoder, "BGZF", path, reading.doubts))
+    def inflate(members: list[memoryview]) -> bytes:
+        with _explained(path, "BGZF"):
+            return b"".join([isal_zlib.decompress(x, 31, _LARGEST_BGZF_BLOCK) for x in members])
 
     with Workers(reading.threads) as workers:
         yield from (workers.map if reading.threads > 1 else map)(inflate, tasks())

@@ -16,6 +16,7 @@ from aw_frames.sources.source import Source, plain_type, table_source
 
 Pandas: TypeAlias = "pd.DataFrame | pd.Series[Any]"
 
+Selected: TypeAlias = "pd.DataFrame | dict[str, pd.Series[Any]]"
 _ROWS_TO_PEEK = 1000
 
 
@@ -40,6 +41,12 @@ def _kind(column: "pd.Series[Any]") -> pa.DataType:
     """Return the Arrow type of a column's first value."""
     if isinstance(column.dtype, pd.ArrowDtype):
         return plain_type(column.dtype.pyarrow_dtype)
+    if (
+        isinstance(column.dtype, pd.StringDtype)
+        and len(column)
+        and isinstance(column.array[0], str)
+    ):
+        return pa.large_string()
     first = column.iloc[:_ROWS_TO_PEEK].dropna()
     first = (first if len(first) else column.dropna()).iloc[:1]
     try:
@@ -74,13 +81,23 @@ def _may_hold_sequences(column: "pd.Series[Any]") -> bool:
 
 
 def select(data: Pandas, columns: Columns) -> pd.DataFrame:
+    """Return ``chosen_columns`` as a frame with the default index."""
+    chosen = chosen_columns(data, columns).items()
+    return pd.DataFrame({name: own.reset_index(drop=True) for name, own in chosen}, copy=False)
+
+
+def chosen_columns(data: Pandas, columns: Columns) -> "dict[str, pd.Series[Any]]":
     """Return the chosen columns as ``sequence``, ``circular``, ``key0`` and so on."""
     frame = _as_frame(data)
     names, levels = list(frame.columns), _level_names(frame)
 
     def values(label: Hashable) -> "pd.Series[Any]":
         if label in names:
-            return frame.iloc[:, names.index(label)].reset_index(drop=True)
+            return (
+                frame[label]
+                if isinstance(label, str) and frame.columns.nlevels == 1
+                else frame.iloc[:, names.index(label)]
+            )
         level = frame.index.get_level_values(levels.index(label))
         return pd.Series(level, dtype=level.dtype)
 
@@ -90,7 +107,7 @@ def select(data: Pandas, columns: Columns) -> pd.DataFrame:
     for name, key in zip(key_names(columns), columns.keys, strict=True):
         is_position = key == ROW and columns.numbers_rows
         chosen[name] = pd.Series(np.arange(len(frame))) if is_position else values(key)
-    return pd.DataFrame(chosen, copy=False)
+    return chosen
 
 
 def with_arrow_type(column: "pd.Series[Any]", kind: pa.DataType | None = None) -> "pd.Series[Any]":
@@ -118,13 +135,15 @@ def to_arrow(column: "pd.Series[Any]") -> pa.Array | pa.ChunkedArray:
         codes = column.cat.codes.to_numpy()
         values = pa.chunked_array([to_arrow(pd.Series(column.cat.categories))]).combine_chunks()
         return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), values)
-    return pa.array(column, from_pandas=True)
+    return pa.array(
+        column.array if isinstance(column.dtype, pd.StringDtype) else column, from_pandas=True
+    )
 
 
 def pandas_source(data: Pandas, query: Query) -> Source:
     """Convert what a verb reads of a frame. Labels that are not strings become their ``str``."""
     columns = choose(data, query)
-    selected = select(data, columns)
+    selected = chosen_columns(data, columns)
     arrays = {f"{columns.sequence}": to_arrow(selected["sequence"])}
     if columns.circular is not None:
         arrays[f"{columns.circular}"] = to_arrow(selected["circular"])

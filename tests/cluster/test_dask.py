@@ -203,3 +203,18 @@ def test_warnings_reach_the_client(client):
         while not any("partition 0, row 0: read as text" in str(x.message) for x in said):
             assert time.monotonic() < deadline
             time.sleep(0.02)
+
+
+def test_files_as_they_were_read_are_grouped_without_a_shuffle(tmp_path):
+    for number in range(3):
+        (tmp_path / f"{number}.fa").write_text(f">a\n{EXAMPLE}\n>b\n{EXAMPLE[number:]}\n")
+    frame = aw.read_fasta_dask(tmp_path)
+    variants = [(frame, False), (frame[frame["id"] == "b"], False), (frame.assign(file="x"), True)]
+    variants += [
+        (frame.repartition(npartitions=6), True),
+        (aw.read_fasta_dask([tmp_path / "0.fa"] * 2), True),
+    ]
+    for data, is_shuffled in variants:
+        lazy = data.aw.score(k=3, by="file")
+        assert any("shuffle" in f"{key}" for key in lazy.optimize().__dask_graph__()) == is_shuffled
+        assert_same(lazy, data.compute(scheduler="sync").aw.score(k=3, by="file"), "sync")

@@ -214,3 +214,46 @@ def test_gaps(random, route, gaps):
             assert assert_equals_oracle(
                 "minimal_absent", rows, alphabet, k=(3, 4), gaps=gaps, **options
             )
+
+
+@may_be_too_short
+def test_windows_that_mostly_overlap(random, route):
+    for _ in range(6):
+        rows = [sequence_of(random, "ACGT", 150, "N-") for _ in range(3)] + ["ACGGTCA" * 9]
+        options = {"window": random.randint(9, 50), "step": random.randint(1, 4), "gaps": "drop"}
+        options["strand"] = random.choice(["forward", "both"])
+        assert assert_equals_oracle("score", rows, "dna", words=["ACG", "GNNCA"], **options)
+        assert assert_equals_oracle("avoided", rows, "dna", k=(3, 4), rho=-0.4, **options)
+
+
+@may_be_too_short
+def test_long_repeats_and_short_circles_under_a_stronger_rho(random, route):
+    for letters in ("ACGT", "MKL"):
+        unit = random_letters(random, letters, 70)
+        copies = [
+            "".join(x if random.random() > 0.01 else letters[0] for x in unit) for _ in range(40)
+        ]
+        rows = [
+            *(random.choice(letters) + copy for copy in copies),
+            random_letters(random, letters, 30),
+            unit[:9],
+        ]
+        alphabet, k = (
+            "dna" if letters == "ACGT" else "protein",
+            (3, 5 if route.startswith("dense") else 80),
+        )
+        for circles in ([False] * 40 + [True, False], [False] * 41 + [True]):
+            options = {
+                "k": k,
+                "pool": True,
+                "circular": circles,
+                "strand": "both" if alphabet == "dna" else "forward",
+            }
+            assert assert_equals_oracle("avoided", rows, alphabet, rho=-1.1, **options)
+            assert assert_equals_oracle("overabundant", rows, alphabet, rho=1.1, **options)
+
+
+def test_all_words_over_each_rows_own_letters(random, route):
+    rows = [sequence_of(random, random.sample(range(9), 4), 12, [None]) for _ in range(40)]
+    assert assert_equals_oracle("score", rows, None, k=(3, 4))
+    assert assert_equals_oracle("score", rows, None, k=3, groups=random.choices("abcdefgh", k=40))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import EXAMPLE, on_linux, random_letters, run_python
+from support import ECOLI, EXAMPLE, on_linux, random_letters, run_python
 
 import aw_frames as aw
 from aw_frames.core.dense.counting import make_shape
@@ -176,3 +176,8 @@ def test_threads_follow_a_containers_quota(control_group, monkeypatch, controlle
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
     control_group(controllers, files)
     assert usable_cores() == threads
+
+
+def test_progress_through_a_file_shows_the_time_left(capsys):
+    aw.avoided(ECOLI, rho=-10, progress=True).read_all()
+    assert "/4.64M [" in capsys.readouterr().err

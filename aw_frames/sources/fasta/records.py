@@ -107,10 +107,10 @@ def _parts(file: OpenFile) -> Iterator[Part]:
         ids = pa.concat_arrays([open_id, _texts(out.ids, out.id_ends[: count + 1], decoder, line)])
         descriptions = _texts(out.descriptions, out.description_ends[: count + 1], decoder, line)
         descriptions = pa.concat_arrays([open_description, descriptions])
-        offsets = np.append(out.record_starts[: count + 1], state["letters"])
+        offsets = np.append(out.record_starts[: count + 1], state["letters"]).astype(np.int64)
         sequences = from_bytes(out.letters, offsets, pa.large_string())
         batch = pa.RecordBatch.from_arrays([ids, descriptions, sequences], schema=SCHEMA)
-        line_ends = out.line_ends[: state["lines"]].astype(np.int32)
+        line_ends = out.line_ends[: state["lines"]].copy()
         place = _Lines(file.name, line, line_ends, ids, offsets, open_letters).place
 
         stop = count + 1 if is_last else count

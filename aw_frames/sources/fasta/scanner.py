@@ -53,7 +53,9 @@ class Output(NamedTuple):
 def new_output(size: int) -> Output:
     """Allocate room for a block of ``size`` bytes; what is not used is never touched."""
     text = [np.empty(size + LANES, np.uint8) for _ in range(3)]
-    numbers = [np.zeros(size + 2, np.int64) for _ in range(4)]
+    numbers = [np.empty(size + 2, np.int32) for _ in range(4)]
+    for column in numbers:
+        column[0] = 0
     return Output(text[0], numbers[0], numbers[1], text[1], numbers[2], text[2], numbers[3])
 
 
