@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from isal import igzip_lib, isal_zlib
 
@@ -25,6 +25,7 @@ else:
 _BGZF_BLOCKS_PER_TASK = 32
 _STEP, _SMALL_STEP, _FIRST_BLOCKS = 1 << 19, 1 << 16, 4
 _LARGEST_BGZF_BLOCK = 1 << 16
+_GZIP_ERROR = cast(type[Exception], igzip_lib.IsalError)
 
 
 _MOST_LAYERS = 3
@@ -41,7 +42,7 @@ def plain_blocks(path: Path, reading: Reading) -> Blocks:
     blocks, doubts = raw_blocks(path, reading), reading.doubts
     for _ in range(_MOST_LAYERS):
         head, blocks = peek(blocks, 16)
-        if head.startswith(b"\x1f\x8b") and head[12:16] == _BGZF_EXTRA:
+        if _is_bgzf(head):
             blocks = _bgzf_members(_checked_for_bgzf_end(blocks, path), path, reading)
         elif head.startswith(b"\x1f\x8b"):
             blocks = _members(blocks, _gzip_decoder, "gzip", path, doubts)
@@ -113,7 +114,7 @@ def _members(
 def _explained(path: Path, kind: str) -> Iterator[None]:
     try:
         yield
-    except (igzip_lib.IsalError, OSError, lzma.LZMAError, zstd.ZstdError) as error:
+    except (_GZIP_ERROR, OSError, lzma.LZMAError, zstd.ZstdError) as error:
         raise _damaged(path, kind, error) from None
 
 
@@ -138,7 +139,7 @@ def _bgzf_members(blocks: Blocks, path: Path, reading: Reading) -> Blocks:
         nonlocal rest
         for block in blocks:
             data, at, members = memoryview(rest + block), 0, []
-            while data[at : at + 2] == b"\x1f\x8b" and data[at + 12 : at + 16] == _BGZF_EXTRA:
+            while _is_bgzf(bytes(data[at : at + 16])):
                 end = at + int.from_bytes(data[at + 16 : at + 18], "little") + 1
                 if not at + 18 < end <= len(data):
                     break
@@ -156,6 +157,10 @@ def _bgzf_members(blocks: Blocks, path: Path, reading: Reading) -> Blocks:
     with Workers(reading.threads) as workers:
         yield from (workers.map if reading.threads > 1 else map)(inflate, tasks())
     yield from _members(chain([rest], blocks), _gzip_decoder, "gzip", path, reading.doubts)
+
+
+def _is_bgzf(head: bytes) -> bool:
+    return head.startswith(b"\x1f\x8b") and head[12:16] == _BGZF_EXTRA
 
 
 def _gzip_decoder() -> Any:
