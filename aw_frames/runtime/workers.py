@@ -99,8 +99,7 @@ class Workers:
         letters: Callable[[Item], int] = lambda _: 0,
     ) -> Iterator[Result]:
         """Yield results in order, working a bounded number of items and letters ahead."""
-        in_pool = getattr(self._local, "in_pool", False)
-        if in_pool and self.threads == 1:
+        if self._in_pool and self.threads == 1:
             for item in items:
                 self.check()
                 yield function(item)
@@ -113,14 +112,19 @@ class Workers:
                 tasks.append(_Task(self._pool, partial(function, item), letters(item)))
                 del item  # it may be large, and the task holds it for as long as needed
                 while len(tasks) >= ahead or sum(t.letters for t in tasks) > _LETTERS_IN_FLIGHT:
-                    yield self._first_result(tasks, in_pool)
+                    yield self._first_result(tasks)
             while tasks:
-                yield self._first_result(tasks, in_pool)
+                yield self._first_result(tasks)
         finally:
             for task in tasks:
                 task.future.cancel()
 
-    def _first_result(self, tasks: deque[_Task[Result]], in_pool: bool) -> Result:
+    @property
+    def _in_pool(self) -> bool:
+        return getattr(self._local, "in_pool", False)
+
+    def _first_result(self, tasks: deque[_Task[Result]]) -> Result:
+        in_pool = self._in_pool  # a paused job may go on in another thread
         while not tasks[0].future.done():
             self.check()
             if not (in_pool and any(task.take_over() for task in tasks)):
