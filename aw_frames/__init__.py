@@ -8,6 +8,7 @@ from aw_frames import plot
 from aw_frames._version import __version__
 from aw_frames.accessors.registration import register_accessors as _register_accessors
 from aw_frames.alphabet import Alphabet
+from aw_frames.enzymes import restriction_sites
 from aw_frames.readers import read_fasta, read_fasta_dask, scan_fasta
 from aw_frames.results.writers import write_parquet
 from aw_frames.verbs import avoided, minimal_absent, overabundant, score
@@ -21,6 +22,7 @@ __all__ = [
     "plot",
     "read_fasta",
     "read_fasta_dask",
+    "restriction_sites",
     "scan_fasta",
     "score",
     "write_parquet",

@@ -77,7 +77,7 @@ def avoided(
     data: object,
     *,
     k: Lengths = None,
-    rho: float,
+    rho: float | None = None,
     column: Hashable = None,
     **options: Unpack[Options],
 ) -> pa.RecordBatchReader:
@@ -97,7 +97,7 @@ def overabundant(
     data: object,
     *,
     k: Lengths = None,
-    rho: float,
+    rho: float | None = None,
     column: Hashable = None,
     **options: Unpack[Options],
 ) -> pa.RecordBatchReader:

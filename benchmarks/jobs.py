@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 from measuring import (
     COMMAND,
+    RATIO_COLUMNS,
     agree,
     at_most,
     compare,
@@ -25,7 +26,6 @@ from pydivsufsort import divsufsort
 
 import aw_frames as aw
 
-_COLUMNS = ("Work", "Seconds", "Peer", "Its seconds", "Ratio", "Target")
 _ABSENT_WORDS = 7_973_238
 
 
@@ -70,7 +70,7 @@ def _absent_words_to_files() -> None:
 
 def whole_jobs() -> None:
     """Time from the file to the file, on two cores unless stated."""
-    heading(*_COLUMNS)
+    heading(*RATIO_COLUMNS)
     _absent_words_to_files()
     absent = partial(work_of, inputs.ecoli(), aw.minimal_absent)
     compare("the same words in memory, one thread", absent(), "unsorted", absent(sort=False), 1.8)
@@ -86,13 +86,13 @@ def whole_jobs() -> None:
     frame = pd.DataFrame({"id": ["a"], "sequence": [inputs.random_letters(340).tobytes().decode()]})
 
     def often(call):
-        return lambda: [call() for _ in range(1000)]
+        return lambda: [call() for _ in range(100)]
 
     ours, theirs = (
         often(lambda: frame.aw.avoided(k=4, rho=-1)),
         often(lambda: frame.groupby("id").size()),
     )
-    compare("a pandas frame of one 340-letter row, 1,000 times", ours, "`groupby`", theirs, 5)
+    compare("a pandas frame of one 340-letter row, 100 times", ours, "`groupby`", theirs, 5)
     with dask_client(2) as client:
 
         def on_dask() -> int:
@@ -107,7 +107,7 @@ def whole_jobs() -> None:
 
 def cliffs() -> None:
     """Compare each awkward case with its ordinary neighbour, on one thread."""
-    heading(*_COLUMNS)
+    heading(*RATIO_COLUMNS)
     (path,) = inputs.examples("ragout-examples", "ragout/examples/V.Cholerae/references/O395*")
     pooled = partial(work_of, aw.read_fasta(path), rho=-10, pool=True)
     compare(

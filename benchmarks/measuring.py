@@ -13,6 +13,7 @@ import aw_frames as aw
 
 RESULTS = Path(__file__).parent / "results"
 COMMAND = [sys.executable, "-m", "aw_frames"]
+RATIO_COLUMNS = ("Work", "Seconds", "Peer", "Its seconds", "Ratio", "Target")
 _SECONDS_PER_COMPARISON = 4
 
 
@@ -26,7 +27,7 @@ def best_times(*calls: Callable[[], object], rounds: int = 15) -> list[float]:
             if turn:
                 best[number] = min(best[number], time.perf_counter() - before)
         if (
-            time.perf_counter() - started > _SECONDS_PER_COMPARISON * (1 if turn >= 5 else 15)
+            time.perf_counter() - started > _SECONDS_PER_COMPARISON * (1 if turn >= 5 else 5)
             and turn >= 2
         ):
             break

@@ -7,6 +7,7 @@ import argparse
 import time
 from importlib.metadata import version
 
+import analyses
 import edges
 import inputs
 import jobs
@@ -21,6 +22,7 @@ SECTIONS = {
         *(jobs.whole_jobs, jobs.cliffs, mammal.mammal),
         *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
         *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
+        *(analyses.models,),
         *(edges.guesses, edges.large_columns),
     )
 }

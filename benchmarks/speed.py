@@ -17,6 +17,7 @@ import polars as pl
 import pyarrow as pa
 from measuring import (
     COMMAND,
+    RATIO_COLUMNS,
     agree,
     at_least,
     at_most,
@@ -58,7 +59,7 @@ def in_memory() -> None:
     """Compare with a byte count and with a suffix array."""
     _check_results()
     chromosome, ecoli, proteins = inputs.chromosome(), inputs.ecoli(), inputs.proteins()
-    heading("Work", "Seconds", "Peer", "Its seconds", "Ratio", "Target")
+    heading(*RATIO_COLUMNS)
     core = work_of(chromosome, k=8, rho=-10)
     _against("bincount", chromosome, {"chromosome 20, k=8, rho=-10": (core, 0.2)})
     table = pa.table({"sequence": chromosome})

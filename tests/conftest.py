@@ -6,7 +6,7 @@ from surfaces import SURFACES, through_command
 
 import aw_frames as aw
 from aw_frames.cli.main import main
-from aw_frames.core import packed_unit, planner, units
+from aw_frames.core import packed_unit, planner, scoring, units
 from aw_frames.core.dense import table_search, tally
 from aw_frames.core.patterns import named_search
 from aw_frames.core.planner import Route
@@ -52,7 +52,11 @@ def route(request, monkeypatch):
     if name == "planned":
         return name
     forced = {"dense": Route.DENSE, "suffix": Route.SUFFIX_ARRAY}.get(name.split("-")[0])
-    monkeypatch.setattr(planner, "choose_route", lambda *_: forced or Route.PRUNED)
+
+    def choose(_letters, _sigma, rule):  # only a table can list all words
+        return Route.DENSE if rule.kind == scoring.EVERY else forced or Route.PRUNED
+
+    monkeypatch.setattr(planner, "choose_route", choose)
     sizes = [
         (planner, "HITS_PER_CALL", 16),
         (table_search, "_WORDS_PER_STEP", 1 << 12),

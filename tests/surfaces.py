@@ -40,8 +40,9 @@ def through_command(table, verb, folder, command, **options):
         if isinstance(value, bool):
             arguments.append(f"--{name}" if value else f"--no-{name}")
         else:
-            is_many = isinstance(value, list | tuple)
-            arguments += [f"--{name}", ",".join(map(str, value)) if is_many else value]
+            between = {list: ",", set: ",", tuple: "-"}.get(type(value))
+            flag = "-k" if name == "k" else f"--{name}"
+            arguments += [flag, between.join(map(str, value)) if between else value]
     status, output, messages = command(verb, folder / "in.parquet", *arguments)
     if status:
         assert messages.count("\n") == 1

@@ -7,9 +7,11 @@ from typing import Any, NoReturn
 
 from aw_frames._version import __version__
 from aw_frames.alphabet import Alphabet
+from aw_frames.enzymes import sites_of
 from aw_frames.query.arguments import make_query
-from aw_frames.query.options import OPTION_FIELDS, Lengths, Query, Verb
+from aw_frames.query.options import Lengths, Query, Verb
 from aw_frames.query.signatures import help_for
+from aw_frames.runtime.messages import warn
 from aw_frames.verbs import VERBS
 
 PLOTS = ("top", "observed_expected", "heatmap", "track")
@@ -27,9 +29,13 @@ class _Parser(argparse.ArgumentParser):
 def _lengths(text: str) -> Lengths:
     if text == "all":
         return None
-    if found := re.fullmatch(r"(\d+)(?:(?:[-:,]|\.\.)(\d+))?", text):
-        return (int(found[1]), int(found[2])) if found[2] else int(found[1])
-    raise argparse.ArgumentTypeError(f"{text!r} is not a length such as 8, a range 3-8, or all")
+    if re.fullmatch(r"\d+(,\d+)*", text):
+        return set(map(int, text.split(",")))
+    if found := re.fullmatch(r"(\d+)(?:[-:]|\.\.)(\d+)", text):
+        return int(found[1]), int(found[2])
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not a length such as 8, lengths 4,6, a range 3-8, or all"
+    )
 
 
 _LIST: dict[str, Any] = {
@@ -42,9 +48,13 @@ _COUNT = {"type": int, "metavar": "N"}
 _SWITCH = {"action": argparse.BooleanOptionalAction}
 _FORMS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("words", "keep", "by", "extra"), _LIST),
-    "k": {"type": _lengths, "help": "The word length, or a range such as 3-8. Default: all."},
-    "rho": {"type": float, "required": True},
-    **dict.fromkeys(("window", "step", "threads"), _COUNT),
+    "k": {
+        "type": _lengths,
+        "help": "The word length, lengths such as 4,6, or a range such as 3-8.",
+    },
+    "rho": {"type": float},
+    "model": {"type": lambda text: int(text) if text.isdecimal() else text},
+    **dict.fromkeys(("window", "step", "threads", "top", "phase"), _COUNT),
     **dict.fromkeys(("pool", "mask_lowercase"), _FLAG),
     **dict.fromkeys(("sort", "progress"), _SWITCH),
     "circular": {"nargs": "?", "const": True, "metavar": "COLUMN"},
@@ -67,9 +77,11 @@ def _add_arguments(parser: argparse.ArgumentParser, verb: Verb) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help=outputs)
     add("--plot", type=Path, metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
     add("--plot-kind", choices=PLOTS, help="Default: the one that suits the result.")
-    for name in (*verb.arguments, *OPTION_FIELDS):
+    for name in (*verb.arguments, *verb.options):
         flags = [f"-{name}"] * (len(name) == 1) + [f"--{name.replace('_', '-')}"]
         add(*flags, **{"help": help_for(verb, name), **_FORMS.get(name, {})})
+    if "words" in verb.arguments:
+        add("--enzymes", **_LIST, help="Restriction enzymes, or all, whose sites are the words.")
     add("--letters", type=Alphabet, help="A custom alphabet: any other character breaks words.")
 
 
@@ -105,7 +117,20 @@ def _unambiguous(arguments: list[str]) -> list[str]:
             result.append(name.replace("_", "-") + equals + value)
         else:
             result.append(argument)
-    return result
+    return _with_released_ranges(result)
+
+
+def _with_released_ranges(arguments: list[str]) -> list[str]:
+    """Keep ``--k 4,6`` the range that it was in release 0.1; ``-k 4,6`` is these two lengths."""
+    joined = "\0".join(arguments)
+    if found := re.search(r"(?:^|\0)--k[\0=](\d+),(\d+)(?=\0|$)", joined):
+        low, high = found.groups()
+        if int(high) > int(low) + 1:
+            warn(
+                f"--k {low},{high} is read as the range {low}-{high}; with -k it is just these two"
+            )
+        return f"{joined[: found.end(1)]}-{joined[found.start(2) :]}".split("\0")
+    return arguments
 
 
 def parse(arguments: list[str]) -> tuple[Query | None, argparse.Namespace]:
@@ -121,6 +146,11 @@ def parse(arguments: list[str]) -> tuple[Query | None, argparse.Namespace]:
     if given.letters and given.alphabet:
         raise UsageError("pass --alphabet or --letters, not both")
     chosen = VERBS[verb].verb
-    options = {name: getattr(given, name) for name in (*chosen.arguments, *OPTION_FIELDS)}
+    options = {name: getattr(given, name) for name in (*chosen.arguments, *chosen.options)}
     options["alphabet"] = given.letters or given.alphabet
+    if getattr(given, "enzymes", None):
+        options["words"] = [*(given.words or ()), *sites_of(given.enzymes)]
+    if chosen.rho_sign and given.rho is None and given.top is None:
+        rho = 10 * chosen.rho_sign
+        raise UsageError(f"pass --rho, such as --rho {rho} for a bacterial genome, or --top 20")
     return make_query(chosen, options), given

@@ -108,7 +108,16 @@ def run_routes(number: int) -> None:
         verbs.score(short, [letters[:3]], **windows),
     ]
     readers += [verbs.score(short, k=3, **windows), verbs.score([letters[:3], letters[:2]], k=3)]
+    for model in (1, "karlin"):
+        extra = ["z", "log10_p"] * (model == 1)
+        readers += [verbs.score(short, [letters[:2], letters[0] * 14], model=model, extra=extra)]
+        readers += [
+            verbs.minimal_absent(x, k=(2, 3), model=model, extra=extra) for x in (short, long)
+        ]
+    readers.append(verbs.score(short, [letters[:3]], phase=0))
     if is_dna:
+        readers.append(verbs.minimal_absent(long, model=1, only="palindromes", extra="enzymes"))
+        readers.append(verbs.minimal_absent(long, model=1))
         very_long = _random(letters, _VERY_LONG)
         readers += [verbs.avoided(very_long, rho=-9, k=k) for k in (8, 11, None)]
         readers += [

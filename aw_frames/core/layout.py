@@ -1,6 +1,6 @@
 """Sequences arranged for a search: pooled, mirrored and unrolled as the query asks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -41,6 +41,7 @@ class Sequences:
     stops: Array
     circular: Array
     first: Array
+    phases: Array  # of each slice's first letter in its row, modulo 3
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -62,6 +63,14 @@ class Sequences:
         _count_distinct(self.codes, slices, last_seen, counts)
         return counts
 
+    def mirrored(self, complement: Array) -> "Sequences":
+        """Return the reverse complement of each slice."""
+        low, high = self.starts.min(), self.stops.max()
+        codes = np.append(complement, self.sigma).astype(self.codes.dtype)[
+            self.codes[low:high][::-1]
+        ]
+        return replace(self, codes=codes, starts=high - self.stops, stops=high - self.starts)
+
     def units(self, start: int, stop: int) -> "Sequences":
         """Return a range of units, without a copy of their codes."""
         first = self.first[start : stop + 1]
@@ -71,7 +80,7 @@ class Sequences:
         """Return some slices, pooled as ``first`` says, or else as one unit."""
         starts, stops, circular = self.starts[rows], self.stops[rows], self.circular[rows]
         first = np.array([0, len(starts)]) if first is None else first
-        return Sequences(self.codes, self.sigma, starts, stops, circular, first)
+        return Sequences(self.codes, self.sigma, starts, stops, circular, first, self.phases[rows])
 
 
 class _Slices(NamedTuple):
@@ -201,6 +210,20 @@ def _copy_units(
             unit["longest_word"] = max(unit["longest_word"], longest_here)
             unit["least_reach"] = min(unit["least_reach"], reach)
         unit["stop"], unit["stop_span"] = written, spans
+
+
+def span_origins(layout: Layout) -> Array:
+    """Return where each span starts in all codes."""
+    units = layout.units
+    return np.asarray(
+        np.repeat(units["start"], units["stop_span"] - units["first_span"]) + layout.spans["start"]
+    )
+
+
+def one_row(codes: Array, sigma: int, *, is_circular: bool = False) -> Sequences:
+    """Take codes as a single unit."""
+    zero, stop = np.zeros(1, np.int64), np.array([len(codes)])
+    return Sequences(codes, sigma, zero, stop, np.array([is_circular]), np.arange(2), zero)
 
 
 def one_span(start: int, stop: int, reach: int = UNLIMITED) -> Array:

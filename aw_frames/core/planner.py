@@ -1,12 +1,12 @@
 """The planner: pick a route for each unit, and run it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 
-from aw_frames.core import packed
+from aw_frames.core import packed, pairs
 from aw_frames.core.dense import table_search
 from aw_frames.core.dense.counting import Shape, indexes_for, make_shape
 from aw_frames.core.dense.sliding import new_slide
@@ -16,7 +16,7 @@ from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.pruned import descent, roots
 from aw_frames.core.pruned.byte_roots import ByteUnit
 from aw_frames.core.pruned.packed_roots import PackedRoots
-from aw_frames.core.scoring import EVERY, Pause, Rule, new_hits
+from aw_frames.core.scoring import EVERY, Pause, Rule, new_hits, taken
 from aw_frames.core.suffix import intervals
 from aw_frames.core.units import SHORT_UNIT, Found, renumbered, runs_of_units
 from aw_frames.runtime.arrays import Array
@@ -64,10 +64,6 @@ class Search:
     complement: Array | None
     workers: Workers
 
-    def shape(self, sigma: int) -> Shape:
-        """Describe the count table that ``in_tally`` needs."""
-        return table_shape(sigma, self.rule)
-
     def in_tally(self, tally: Tally) -> Found:
         """Search a unit that is already counted."""
         table = table_search.make_table(tally.finish(), tally.shape, self.complement)
@@ -96,10 +92,17 @@ class Search:
         rule, sizes = self.rule, run.sizes()
         route = choose_route(sizes.mean(), run.sigma, rule)
         # A count table and a packed unit yield the reverse strand; the others need it written out.
-        is_packed = route is Route.PRUNED and run.sigma == packed.SIGMA and sizes[0] > SHORT_UNIT
+        is_packed = (
+            route is Route.PRUNED
+            and rule.shortest > 2
+            and run.sigma == packed.SIGMA
+            and sizes[0] > SHORT_UNIT
+        )
         is_mirrored = is_packed or route is Route.DENSE
         layout = lay_out(run, rule.longest, None if is_mirrored else self.complement)
-        if route is Route.SUFFIX_ARRAY:
+        if route is not Route.DENSE and rule.shortest == 2:
+            yield from self._with_pairs(run, layout)
+        elif route is Route.SUFFIX_ARRAY:
             for number in np.flatnonzero(layout.units["longest_word"] >= rule.shortest).tolist():
                 yield self._by_suffix_array(layout, number)
         elif sizes[0] <= SHORT_UNIT and (route is Route.PRUNED or self._has_small_table(run.sigma)):
@@ -107,12 +110,35 @@ class Search:
             self.workers.advance(sizes.sum())
         elif route is Route.DENSE:
             for number in np.flatnonzero(sizes).tolist():
-                tally = Tally(self.shape(run.sigma), self.workers.threads)
+                tally = Tally(table_shape(run.sigma, rule), self.workers.threads)
                 tally.add_unit(_single(layout, number), self.workers)
                 self.workers.advance(sizes[number])
                 yield Found(renumbered(self.in_tally(tally).blocks, number), layout.codes)
         elif layout.units[0]["longest_word"] >= rule.shortest:
             yield self._in_long_unit(layout)
+
+    def _with_pairs(self, run: Sequences, layout: Layout) -> Iterator[Found]:
+        """Find the words of two letters by themselves, and put each unit's before its others."""
+        rule = self.rule._replace(longest=2)
+        if choose_route(run.sizes().mean(), run.sigma, rule) is Route.DENSE:
+            blocks = [x for found in replace(self, rule=rule)._in_run(run) for x in found.blocks]
+        else:
+            blocks = list(pairs.search(layout, rule))
+        waiting = np.concatenate([new_hits(0), *blocks])
+
+        def merged(blocks: Iterator[Array]) -> Iterator[Array]:
+            nonlocal waiting
+            for hits in filter(len, blocks):
+                due, waiting = np.split(
+                    waiting, [np.searchsorted(waiting["unit"], hits["unit"][-1], "right")]
+                )
+                both = np.concatenate((due, hits)) if len(due) else hits
+                yield taken(both, np.argsort(both["unit"], kind="stable"))
+
+        if self.rule.longest > 2:
+            for found in replace(self, rule=self.rule._replace(shortest=3))._in_run(run):
+                yield Found(merged(found.blocks), found.codes)
+        yield Found(iter([waiting]), run.codes[:0])
 
     def _has_small_table(self, sigma: int) -> bool:
         limit = HITS_PER_CALL if self.rule.kind == EVERY else _SMALL_TABLE
@@ -158,7 +184,7 @@ class Search:
     ) -> Callable[[int, Array], Pause]:
         rule = self.rule
         if route is Route.DENSE:
-            shape = self.shape(layout.sigma)
+            shape = table_shape(layout.sigma, rule)
             indexes = indexes_for(shape)
             table = table_search.make_table(new_table(shape, SHORT_UNIT), shape, self.complement)
             slide = new_slide(table.counts) if slides else None

@@ -28,8 +28,10 @@ HIT = np.dtype(
     ]
 )
 
-# A hit with a test of its own: z = excess / sqrt(variance), unless the variance is NaN.
-TESTED_HIT = np.dtype([*HIT.descr, ("excess", np.float64), ("variance", np.float64)])
+# A hit under another model or test: its E, a z of excess / sqrt(variance), and the share of its
+# occurrences that continue a clump. NaN leaves each to the four counts.
+_TEST_FIELDS = ("expected", "excess", "variance", "clumping")
+TESTED_HIT = np.dtype([*HIT.descr, *((name, np.float64) for name in _TEST_FIELDS)])
 
 # Bounds are lowered by this share, so that rounding never loses a word at the threshold.
 _SLACK = 1 - 1e-6
@@ -104,6 +106,25 @@ def new_hits(capacity: int, kind: np.dtype[np.void] = HIT) -> Array:
         "use a narrower k",
     )
     return np.empty(capacity, kind)
+
+
+def fields_of(hits: Array) -> Array:
+    """View hits as rows of numbers, which NumPy copies at once and not a field at a time."""
+    return hits.view(np.int64).reshape(len(hits), hits.itemsize // 8)
+
+
+def taken(hits: Array, rows: Array) -> Array:
+    """Return the hits that some numbers or flags choose."""
+    return fields_of(hits)[rows].view(hits.dtype).ravel()
+
+
+def tested(hits: Array) -> Array:
+    """Return a copy of plain hits with room for a model's figures."""
+    wider = new_hits(len(hits), TESTED_HIT)
+    fields = fields_of(wider)
+    fields[:, : -len(_TEST_FIELDS)] = fields_of(hits)
+    fields[:, -len(_TEST_FIELDS) :] = np.float64(np.nan).view(np.int64)
+    return wider
 
 
 @helper
@@ -192,4 +213,15 @@ def scores(hits: Array) -> Scores:
     integers = np.empty(rows, np.int64), np.empty(rows, np.int64)
     columns = Scores(*integers, np.empty(rows), np.empty(rows), offsets)
     _fill_scores(hits, columns)
+    if hits.dtype == TESTED_HIT:
+        np.copyto(columns.expected, hits["expected"], where=~np.isnan(hits["expected"]))
+        columns.std[:] = (columns.f - columns.expected) / np.maximum(np.sqrt(columns.expected), 1)
     return columns
+
+
+def meets(rule: Rule, hits: Array) -> Array:
+    """Tell which scored words a rule of avoided, overabundant or absent ones reports."""
+    if rule.kind == ABSENT:
+        return np.asarray((hits["f"] == 0) & (hits["f_prefix"] > 0) & (hits["f_suffix"] > 0))
+    std = scores(hits).std
+    return np.asarray(std <= rule.rho if rule.kind == AVOIDED else std >= rule.rho)

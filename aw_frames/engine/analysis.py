@@ -45,7 +45,7 @@ class Analysis(ABC):
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""
 
-    def slides(self, window: int, sigma: int) -> bool:
+    def slides(self, window: int, vocabulary: Vocabulary) -> bool:
         """Tell whether overlapping windows share the work on the letters that they share."""
         return False
 
@@ -88,6 +88,7 @@ class Analysis(ABC):
 def _check_alphabet(query: Query, coding: Coding) -> None:
     needs_complement = {
         "strand='both'": query.strand == "both",
+        f"only={query.only!r}": query.only is not None,
         **{f"the {name} column": EXTRAS[name].needs_nucleotides for name in query.extra},
     }
     for what, is_asked in needs_complement.items():

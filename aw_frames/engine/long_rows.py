@@ -8,11 +8,11 @@ from itertools import chain
 import numpy as np
 
 from aw_frames.core.dense.tally import Tally
-from aw_frames.core.layout import lay_out, one_span
+from aw_frames.core.layout import lay_out, one_row, one_span
+from aw_frames.core.packed import SIGMA
 from aw_frames.core.scoring import UNLIMITED
 from aw_frames.engine.analysis import Analysis, Store
 from aw_frames.engine.rows import Rows
-from aw_frames.letters.encoder import Encoded
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import bytes_of, one_value
@@ -91,9 +91,8 @@ def add_long_row(row: LongRow, store: Store, analysis: Analysis) -> None:
     workers = analysis.workers
     pieces = workers.map(lambda piece: analysis.encoder.encode_piece(*piece), row.pieces)
     if row.head.circular[0]:
-        codes = np.concatenate(list(pieces))
-        whole = Encoded(codes, np.array([0, len(codes)]), analysis.encoder.vocabulary)
-        store.add_unit(lay_out(whole.rows(row.head.circular), store.longest_sought), workers)
+        whole = one_row(np.concatenate(list(pieces)), SIGMA, is_circular=True)
+        store.add_unit(lay_out(whole, store.longest_sought), workers)
     else:
         store.add_row(pieces, workers)
 

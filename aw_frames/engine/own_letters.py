@@ -9,10 +9,10 @@ import numpy as np
 
 from aw_frames.core.layout import Sequences
 from aw_frames.core.planner import HITS_PER_CALL
+from aw_frames.core.scoring import new_hits
 from aw_frames.core.units import SHORT_UNIT, Found
 from aw_frames.letters.encoder import code_type
 from aw_frames.letters.vocabulary import Vocabulary
-from aw_frames.results.batches import Legend
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.jit import kernel, signed
 
@@ -24,23 +24,22 @@ class Recoded(NamedTuple):
     sigmas: Array
     letters: Array  # by unit and code
 
-    def restored(self, found: Found, legend: Legend) -> tuple[Found, Legend]:
-        """Return hits without the words of letters that their unit lacks, and how to spell them."""
-        if len(self.units) == 1:
-            own = Vocabulary(legend.vocabulary.symbols[self.letters[0]], legend.vocabulary.tokens)
-            return found, replace(legend, vocabulary=own)
-        (hits,) = found.blocks
+    def vocabulary(self, shared: Vocabulary) -> Vocabulary:
+        """Return the symbols of the first unit's codes."""
+        return Vocabulary(shared.symbols[self.letters[0]], shared.tokens)
+
+    def restored(self, found: Found) -> Found:
+        """Return hits in the shared codes, without the words of letters that their unit lacks."""
+        hits = np.concatenate([new_hits(0), *found.blocks])
         codes = np.empty(int(hits["length"].sum()), self.letters.dtype)
-        kept = _restore(hits, self.sigmas, self.letters, codes)
-        return Found(iter([hits[:kept]]), codes), legend
+        return Found(iter([hits[: _restore(hits, self.sigmas, self.letters, codes)]]), codes)
 
 
-def runs(units: Sequences, longest: int) -> Iterator[tuple[int, Recoded]]:
-    """Yield the units with small tables together and the others alone, with their first number."""
+def runs(units: Sequences, longest: int | None) -> Iterator[tuple[int, Recoded]]:
+    """Yield units with a small list of words together and the others alone, with their number."""
     sigmas = units.distinct_letters()
-    are_large = (np.maximum(sigmas, 1) > HITS_PER_CALL ** (1 / longest) - 1) | (
-        units.sizes() > SHORT_UNIT
-    )
+    most = HITS_PER_CALL ** (1 / longest) - 1 if longest else 0
+    are_large = (np.maximum(sigmas, 1) > most) | (units.sizes() > SHORT_UNIT)
     alone = np.flatnonzero(are_large).tolist()
     for start, stop in pairwise(sorted({0, len(units), *alone, *(unit + 1 for unit in alone)})):
         yield start, _recoded(units.units(start, stop), sigmas[start:stop])

@@ -57,7 +57,7 @@ def _window_jobs(
     counts = np.minimum(-(-lengths // step), 1 - (-np.maximum(lengths - window, 0) // step))
     firsts = np.concatenate(([0], np.cumsum(counts)))
     per_job = min(max(LETTERS_PER_JOB // window, 1), ROWS_PER_JOB)
-    if 2 * step < window and analysis.slides(window, len(encoded.vocabulary.symbols)):
+    if 2 * step < window and analysis.slides(window, encoded.vocabulary):
         per_job = min(max(LETTERS_PER_JOB, _WINDOWS_PER_SLIDE * window) // step, ROWS_PER_JOB)
     for first in range(0, firsts[-1], per_job):
         numbers = np.arange(first, min(first + per_job, firsts[-1]))
@@ -65,7 +65,9 @@ def _window_jobs(
         starts = (numbers - firsts[row]) * step
         ends = np.minimum(starts + window, lengths[row])
         origins = encoded.offsets[row]
-        units = encoded.slices(origins + starts, origins + ends, np.zeros(len(row), np.bool_))
+        units = encoded.slices(
+            origins + starts, origins + ends, np.zeros(len(row), np.bool_), origins=origins
+        )
         keys = [key.take(from_numpy(row)) for key in rows.keys]
         keys += [from_numpy(starts), from_numpy(ends)]
         yield Job(analysis.of_units(units, encoded.vocabulary, keys))

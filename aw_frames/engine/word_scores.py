@@ -1,7 +1,6 @@
 """The analysis behind avoided, overabundant, minimal_absent and score."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -10,20 +9,19 @@ from aw_frames.core import packed, scoring
 from aw_frames.core.dense.tally import Tally, require_table
 from aw_frames.core.layout import Sequences
 from aw_frames.core.packed_unit import PackedUnit
-from aw_frames.core.patterns.named_search import NamedSearch
-from aw_frames.core.planner import Search, letters_for_table
 from aw_frames.engine import own_letters
 from aw_frames.engine.analysis import Analysis, Batches, Setting, Store
+from aw_frames.engine.word_search import WordSearch
 from aw_frames.letters.named_words import Names
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
 from aw_frames.results.batches import BatchBuilder, Legend, too_large
-from aw_frames.results.extras import EXTRAS
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.messages import warn
 
 LETTERS_FOR_PACKING = 1 << 22
+_WEAKEST_RHO = 1e-300
 _KINDS = {
     "avoided": scoring.AVOIDED,
     "overabundant": scoring.OVERABUNDANT,
@@ -41,23 +39,27 @@ class WordScores(Analysis):
         self._largest_unit = 0
         self._names = Names(query, coding, schema.field("word").type) if query.words else None
         lengths = (SHORTEST_WORD, self._names.longest) if self._names else query.lengths
-        self.rule = scoring.make_rule(_KINDS[query.verb.name], query.rho or 0.0, *lengths)
+        rho = query.rho or query.verb.rho_sign * _WEAKEST_RHO
+        self.rule = scoring.make_rule(_KINDS[query.verb.name], rho, *lengths)
         self._builder = BatchBuilder(schema, query, coding, self.rule.kind, self.workers)
-        self._lists_all_words = query.verb.name == "score" and not query.words
-        if coding.letters:
-            self._check_listable(len(coding.letters))
-            if self._lists_all_words and query.sort:
-                require_table(self._fixed_search.shape(len(coding.letters)), 0)
-                self._require_room(1, "a sorted list")
+        self._lists_all_words = self.rule.kind == scoring.EVERY and not (
+            query.words or query.top or query.only
+        )
+        # Without a fixed alphabet, this one only checks what can be checked at the call.
+        stand_in = Vocabulary(np.arange(2))
+        self._search = self._new_search(self.encoder.vocabulary if coding.letters else stand_in)
+        if coding.letters and self._lists_all_words and query.sort:
+            require_table(self._search.shape(), 0)
+            self._require_room(1, "a sorted list")
 
     @property
     def table_depth(self) -> int:
-        """The longest word sought."""
-        return self.rule.longest
+        """The longest word sought, if a count table can stand for a unit."""
+        return self.rule.longest if self._search.takes_a_table else 0
 
     def new_tally(self, most_tables: int) -> Tally:
         """Start a count table for one unit."""
-        return Tally(self._fixed_search.shape(len(self.coding.letters)), most_tables)
+        return Tally(self._search.shape(), most_tables)
 
     @property
     def letters_for_store(self) -> float:
@@ -67,8 +69,8 @@ class WordScores(Analysis):
     @property
     def _packs(self) -> bool:
         has_bases = self.coding.is_bytewise and len(self.coding.letters) == packed.SIGMA
-        has_no_table = self.letters_for_tally == float("inf") and not self._lists_all_words
-        return has_bases and has_no_table and not (self._names or self.query.window)
+        has_no_table = self.letters_for_tally == float("inf") and not self.query.window
+        return has_bases and has_no_table and self._search.takes_packed_text
 
     def new_store(self, most_tables: int) -> Store:
         """Start to count or pack one unit."""
@@ -76,45 +78,61 @@ class WordScores(Analysis):
 
     def of_store(self, store: Store, keys: list[pa.Array]) -> Batches:
         """Yield the result of a counted or packed unit."""
-        self._largest_unit, search = max(self._largest_unit, store.letters), self._fixed_search
-        if isinstance(store, Tally) and store.letters:
-            found = search.in_tally(store)
-        elif isinstance(store, PackedUnit) and store.longest_word >= self.rule.shortest:
-            assert isinstance(search, Search)
-            found = search.in_packed(store)
-        else:
-            return
-        yield from self._builder.batches(found, self._legend(keys, self.encoder.vocabulary, None))
+        self._largest_unit = max(self._largest_unit, store.letters)
+        if store.letters if isinstance(store, Tally) else store.longest_word >= self.rule.shortest:
+            legend = self._legend(keys, self.encoder.vocabulary, None)
+            yield from self._builder.batches(self._search.in_store(store), legend)
 
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""
         self._largest_unit = max(self._largest_unit, int(units.sizes().max(initial=0)))
         if self.coding.letters:
-            yield from self._search(units, self._fixed_search, self._legend(keys, vocabulary, None))
-        elif self._lists_all_words:
-            for first, own in own_letters.runs(units, self.rule.longest):
-                self._check_listable(own.units.sigma)
-                own_keys = [key[first : first + len(own.units)] for key in keys]
-                legend = self._legend(own_keys, vocabulary, own.sigmas)
-                search = self._new_search(vocabulary)
-                for found in search.in_sequences(own.units) if own.units.sigma else ():
-                    yield from self._builder.batches(*own.restored(found, legend))
+            yield from self._found(units, self._search, self._legend(keys, vocabulary, None))
+        elif self._search.lists_all or self._search.model:
+            yield from self._over_own_letters(units, vocabulary, keys)
         else:
             sigmas = units.distinct_letters() if "p_adj" in self.query.extra else None
             legend = self._legend(keys, vocabulary, sigmas)
-            yield from self._search(units, self._new_search(vocabulary), legend)
+            yield from self._found(units, self._new_search(vocabulary), legend)
 
-    def slides(self, window: int, sigma: int) -> bool:
-        """Tell whether overlapping windows share the work on the letters that they share."""
-        if self._names:
-            return not (self._is_tested and self.coding.letters) or self._fixed_search.slides(
-                window, sigma
+    def _over_own_letters(
+        self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]
+    ) -> Batches:
+        is_plain_list = (
+            self._lists_all_words and not self._search.model and self.query.phase is None
+        )
+        for first, own in own_letters.runs(units, self.rule.longest if is_plain_list else None):
+            own_keys, letters = (
+                [key[first : first + len(own.units)] for key in keys],
+                own.vocabulary(vocabulary),
             )
-        return Search(self.rule, None, self.workers).slides(window, sigma)
+            search = self._new_search(letters)
+            if len(own.units) == 1:
+                yield from self._found(
+                    own.units, search, self._legend(own_keys, letters, own.sigmas)
+                )
+                continue
+            for found in search.in_sequences(own.units) if own.units.sigma else ():
+                yield from self._builder.batches(
+                    own.restored(found), Legend(own_keys, vocabulary, own.sigmas)
+                )
 
-    @property
-    def _is_tested(self) -> bool:
-        return any(EXTRAS[name].is_test for name in self.query.extra)
+    def slides(self, window: int, vocabulary: Vocabulary) -> bool:
+        """Tell whether overlapping windows share the work on the letters that they share."""
+        if self.coding.letters:
+            return self._search.slides(window)
+        return not self._search.lists_all and self._new_search(vocabulary).slides(window)
+
+    def _found(self, units: Sequences, search: WordSearch, legend: Legend) -> Batches:
+        if units.sigma or self._names:
+            for found in search.in_sequences(units):
+                yield from self._builder.batches(found, legend)
+
+    def _new_search(self, vocabulary: Vocabulary) -> WordSearch:
+        return WordSearch(self, self.rule, self._names, vocabulary)
+
+    def _legend(self, keys: list[pa.Array], vocabulary: Vocabulary, sigmas: Array | None) -> Legend:
+        return Legend(keys, self._names.encoded.vocabulary if self._names else vocabulary, sigmas)
 
     def require_room_for_frame(self) -> None:
         """Refuse a list of all words that cannot fit twice: as batches, and as a frame."""
@@ -135,7 +153,12 @@ class WordScores(Analysis):
         query, rule, largest = self.query, self.rule, self._largest_unit
         needed = 4 * rule.least_balance / (2 if query.strand == "both" else 1)
         unit = "window" if query.window else "group" if query.is_pooled else "sequence"
-        if query.rho is not None and 0 < largest < needed:
+        if (
+            query.rho is not None
+            and 0 < largest < needed
+            and rule.shortest > 2
+            and not self._search.lists_all
+        ):
             more = (
                 "a larger window"
                 if query.window
@@ -152,37 +175,3 @@ class WordScores(Analysis):
             f"no {unit} is long enough to give any word {cause}: "
             f"the longest has {largest:,}; {remedy}",
         )
-
-    def _search(self, units: Sequences, search: Search | NamedSearch, legend: Legend) -> Batches:
-        if units.sigma or self._names:
-            for found in search.in_sequences(units):
-                yield from self._builder.batches(found, legend)
-
-    @cached_property
-    def _fixed_search(self) -> Search | NamedSearch:
-        return self._new_search(self.encoder.vocabulary)
-
-    def _new_search(self, vocabulary: Vocabulary) -> Search | NamedSearch:
-        complement = self.coding.complement() if self.query.strand == "both" else None
-        if not self._names:
-            return Search(self.rule, complement, self.workers)
-        patterns = self._names.patterns(vocabulary)
-        return NamedSearch(
-            self.rule,
-            patterns,
-            len(vocabulary.symbols),
-            self._names.encoded.codes,
-            np.empty(0, np.int64) if complement is None else complement,
-            self._is_tested and bool(patterns.are_families.any()),
-            self.workers,
-        )
-
-    def _legend(self, keys: list[pa.Array], vocabulary: Vocabulary, sigmas: Array | None) -> Legend:
-        return Legend(keys, self._names.encoded.vocabulary if self._names else vocabulary, sigmas)
-
-    def _check_listable(self, sigma: int) -> None:
-        if self._lists_all_words and letters_for_table(sigma, self.rule.longest) == float("inf"):
-            raise ValueError(
-                f"score cannot list all {sigma}^{self.rule.longest} words of that length; "
-                "use a smaller k, or name the words with words=[...]"
-            )

@@ -33,12 +33,30 @@ class Encoded:
     dropped: Array = field(default_factory=lambda: np.empty(0, np.int64))
 
     def slices(
-        self, starts: Array, stops: Array, circular: Array, first: Array | None = None
+        self,
+        starts: Array,
+        stops: Array,
+        circular: Array,
+        first: Array | None = None,
+        origins: Array | None = None,
     ) -> Sequences:
-        """Return stretches between positions, pooled as ``first`` says or else each alone."""
-        starts, stops = (at - np.searchsorted(self.dropped, at) for at in (starts, stops))
+        """Return stretches of rows that start at ``origins``, pooled as ``first`` says or alone."""
+        starts, stops = self.kept_before(starts), self.kept_before(stops)
         first = np.arange(len(starts) + 1) if first is None else first
-        return Sequences(self.codes, len(self.vocabulary.symbols), starts, stops, circular, first)
+        phases = (
+            np.zeros(len(starts), np.int8)
+            if origins is None
+            else (starts - self.kept_before(origins)) % 3
+        )
+        return Sequences(
+            self.codes, len(self.vocabulary.symbols), starts, stops, circular, first, phases
+        )
+
+    def kept_before(self, positions: Array) -> Array:
+        """Turn positions into numbers of codes."""
+        return (
+            positions - np.searchsorted(self.dropped, positions) if len(self.dropped) else positions
+        )
 
     def rows(self, circular: Array, first: Array | None = None) -> Sequences:
         """Return the whole rows."""

@@ -11,6 +11,7 @@ from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.checks import SHORTEST_WORD
 from aw_frames.query.codings import IUPAC, Coding
 from aw_frames.query.options import Query
+from aw_frames.runtime.arrays import Array
 
 
 class Names:
@@ -23,7 +24,7 @@ class Names:
         words = list(dict.fromkeys(self._normalised(word, kind) for word in query.words or ()))
         try:
             # The stable sort of hits breaks its ties by this order.
-            column = pa.array(sorted(words) if query.sort else words, kind)
+            column = pa.array(sorted(words) if query.sort or query.top else words, kind)
         except (pa.ArrowException, TypeError, OverflowError) as error:
             raise TypeError(f"words must have the column's type, {word_type}: {error}") from None
         self.encoded = encode_symbols(column)
@@ -54,15 +55,19 @@ class Names:
                 "alphabet; correct it, or choose another with alphabet="
             )
         if len(word) < SHORTEST_WORD:
-            raise ValueError(f"the word {word!r} is too short; words have 3 letters or more")
+            raise ValueError(f"the word {word!r} is too short; words have 2 letters or more")
         return word
+
+    def classes(self, vocabulary: Vocabulary) -> Array:
+        """Return the class of each of the words' symbols, in the codes of a text."""
+        if self._coding.is_nucleotide:
+            letters = self.encoded.vocabulary.symbols.tobytes().decode()
+            return np.array(
+                [class_of(list(map("ACGT".index, IUPAC[letter]))) for letter in letters]
+            )
+        codes = {value: code for code, value in enumerate(vocabulary.values())}
+        return np.array([codes.get(value, NO_LETTER) for value in self.encoded.vocabulary.values()])
 
     def patterns(self, vocabulary: Vocabulary) -> Patterns:
         """Express the words in the codes of a text."""
-        if self._coding.is_nucleotide:
-            letters = self.encoded.vocabulary.symbols.tobytes().decode()
-            classes = [class_of(list(map("ACGT".index, IUPAC[letter]))) for letter in letters]
-        else:
-            codes = {value: code for code, value in enumerate(vocabulary.values())}
-            classes = [codes.get(value, NO_LETTER) for value in self.encoded.vocabulary.values()]
-        return Patterns(np.array(classes, np.int64)[self.encoded.codes], self.encoded.offsets)
+        return Patterns(self.classes(vocabulary)[self.encoded.codes], self.encoded.offsets)

@@ -13,15 +13,20 @@ def make_query(verb: Verb, arguments: Mapping[str, object]) -> Query:
     options = {name: value for name, value in arguments.items() if name not in own}
     checked = {}
     for name, value in options.items():
-        if name not in OPTION_FIELDS:
+        if name not in verb.options:
             raise TypeError(
-                f"{verb} has no option {name!r}{suggestion(name, OPTION_FIELDS)}; "
-                f"the options are {', '.join(OPTION_FIELDS)}"
+                f"{verb} has no option {name!r}{suggestion(name, verb.options)}; "
+                f"the options are {', '.join(verb.options)}"
             )
         if value is not None:
             checked[name] = OPTION_FIELDS[name].metadata["check"](name, value)
     lengths = checks.lengths(own.get("k"))
-    threshold = checks.threshold(verb.rho_sign, own["rho"]) if verb.rho_sign else None
+    if verb.rho_sign and own["rho"] is None and "top" not in checked:
+        raise TypeError(
+            f"{verb} needs rho, such as rho={10 * verb.rho_sign} for a bacterial genome, "
+            "or top=20 for the 20 most extreme words"
+        )
+    threshold = None if own.get("rho") is None else checks.threshold(verb.rho_sign, own["rho"])
     query = Query(verb, lengths, threshold, checks.words(own.get("words")), **checked)
     for extra in query.extra:
         if extra not in verb.extras:
@@ -45,6 +50,15 @@ def _check_combinations(query: Query) -> None:
             query.window and query.circular is not False
         ),
         "step is the distance between windows; pass window too": query.step and not query.window,
+        "a phase belongs to one strand; drop phase, or strand='both'": (
+            query.phase is not None and query.strand == "both"
+        ),
+        "phase has only the maximal model; drop phase or model": (
+            query.phase is not None and query.model != "maximal"
+        ),
+        "only='canonical' chooses between the strands; pass strand='both' too": (
+            query.only == "canonical" and query.strand != "both"
+        ),
     }
     for message, applies in conflicts.items():
         if applies:

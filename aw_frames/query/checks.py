@@ -9,9 +9,11 @@ import numpy as np
 
 from aw_frames.alphabet import Alphabet
 from aw_frames.query.codings import BUILT_IN
-from aw_frames.runtime.messages import listed
+from aw_frames.runtime.messages import listed, suggestion
 
-SHORTEST_WORD = 3
+SHORTEST_WORD, SHORTEST_BY_DEFAULT = 2, 3
+MODELS = ("maximal", "karlin", "pevzner")
+_MOST_LENGTHS = 1 << 16
 LONGEST_WORD = 2**60
 
 
@@ -78,18 +80,46 @@ def one_of(*choices: str) -> Callable[[str, object], str]:
     return check
 
 
-def lengths(k: object) -> tuple[int, int] | None:
-    """Take ``k``."""
+def lengths(k: object) -> tuple[int, int] | frozenset[int] | None:
+    """Take ``k``. Lengths without a gap between them become a range."""
     if k is None:
         return None
-    bounds = tuple(k) if isinstance(k, tuple | list) else (k, k)
-    if len(bounds) != 2 or not all(map(_is_integer, bounds)):
-        _refuse("k", "a whole number, a range (low, high) or None for all lengths", k, TypeError)
-    if bounds[0] < SHORTEST_WORD:
-        _refuse("k", f"{SHORTEST_WORD} or more, since a word needs an infix", k)
-    if bounds[0] > bounds[1]:
+    if isinstance(k, range) and k and k.step == 1:
+        k = k[0], k[-1]
+    if isinstance(k, range | set | frozenset):
+        if not (0 < len(k) <= _MOST_LENGTHS and all(map(_is_integer, k))):
+            _refuse("k", "a set of one or more whole numbers", k)
+        exact = frozenset(int(min(length, LONGEST_WORD)) for length in k)
+        bounds = lengths((min(exact), max(exact)))
+        return bounds if len(exact) == max(exact) - min(exact) + 1 else exact
+    low_high = tuple(k) if isinstance(k, tuple | list) else (k, k)
+    if len(low_high) != 2 or not all(map(_is_integer, low_high)):
+        wanted = "a whole number, a range (low, high), a set, or None for all lengths"
+        _refuse("k", wanted, k, TypeError)
+    if low_high[0] < SHORTEST_WORD:
+        _refuse("k", f"{SHORTEST_WORD} or more, since a word needs a prefix and a suffix", k)
+    if low_high[0] > low_high[1]:
         _refuse("k", "a range (low, high) with low <= high", k)
-    return int(min(bounds[0], LONGEST_WORD)), int(min(bounds[1], LONGEST_WORD))
+    return int(min(low_high[0], LONGEST_WORD)), int(min(low_high[1], LONGEST_WORD))
+
+
+def model(name: str, value: object) -> str | int:
+    """Take the name of a model, or the order of a Markov chain."""
+    if _is_integer(value) and value >= 0:
+        return int(min(value, LONGEST_WORD))
+    if not isinstance(value, str) or value not in MODELS:
+        raise ValueError(
+            f"unknown {name} {value!r}{suggestion(value, MODELS)}; "
+            f"choose from {listed(MODELS)}, or a Markov order of 0 or more"
+        )
+    return value
+
+
+def phase(name: str, value: object) -> int:
+    """Take a place in a codon."""
+    if not _is_integer(value) or not 0 <= value <= 2:
+        _refuse(name, "0, 1 or 2", value)
+    return int(value)
 
 
 def threshold(sign: int, rho: object) -> float:

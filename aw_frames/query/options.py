@@ -12,9 +12,9 @@ import pyarrow as pa
 
 from aw_frames.alphabet import Alphabet
 from aw_frames.query import checks
-from aw_frames.query.checks import LONGEST_WORD, SHORTEST_WORD
+from aw_frames.query.checks import LONGEST_WORD, SHORTEST_BY_DEFAULT
 
-Lengths = int | tuple[int, int] | None
+Lengths = int | tuple[int, int] | range | set[int] | frozenset[int] | None
 Labels = Hashable | Sequence[Hashable]
 Words = str | bytes | Iterable[Any] | None
 
@@ -32,6 +32,10 @@ class Options(TypedDict, total=False):
     gaps: str
     window: int | None
     step: int | None
+    model: str | int
+    phase: int | None
+    top: int | None
+    only: str | None
     extra: str | Sequence[str]
     sort: bool
     threads: int | None
@@ -51,7 +55,7 @@ class Query:
     """One validated query."""
 
     verb: "Verb"
-    k: tuple[int, int] | None = None
+    k: tuple[int, int] | frozenset[int] | None = None
     rho: float | None = None
     words: tuple[Any, ...] | None = None
 
@@ -94,6 +98,22 @@ class Query:
         "Analyse each window of this many positions by itself; adds start and end.",
     )
     step: int | None = _option(None, checks.count, "The distance between windows. Default: window.")
+    model: str | int = _option(
+        "maximal",
+        checks.model,
+        "What E comes from: maximal, a Markov order such as 1, karlin or pevzner.",
+    )
+    phase: int | None = _option(
+        None, checks.phase, "Count only words that start at this offset, modulo 3: 0 for codons."
+    )
+    top: int | None = _option(
+        None, checks.count, "Keep this many of the most extreme words of each sequence or group."
+    )
+    only: str | None = _option(
+        None,
+        checks.one_of("palindromes", "canonical"),
+        "Keep only palindromes, or with both strands the canonical word of each pair.",
+    )
     extra: tuple[str, ...] = _option((), checks.labels, "More columns, from {extras}.")
     sort: bool = _option(
         True,
@@ -112,7 +132,7 @@ class Query:
     @property
     def lengths(self) -> tuple[int, int]:
         """The shortest and the longest word sought."""
-        return self.k or (SHORTEST_WORD, LONGEST_WORD)
+        return (min(self.k), max(self.k)) if self.k else (SHORTEST_BY_DEFAULT, LONGEST_WORD)
 
     @property
     def is_pooled(self) -> bool:
@@ -142,6 +162,7 @@ class Verb:
     rho_sign: int = 0
     arguments: tuple[str, ...] = ()  # its own, such as k; taken from its function
     check: Callable[[Query], None] | None = None
+    options: tuple[str, ...] = tuple(OPTION_FIELDS)  # those that have a meaning for it
 
     def __str__(self) -> str:
         return self.name

@@ -8,8 +8,8 @@ from aw_frames.query.options import OPTION_FIELDS, Verb
 _ARGUMENT_HELP = {
     "data": "A sequence, a list of them, a Path, a frame, or any Arrow array or stream.",
     "words": "The words to score. Nucleotide words may use IUPAC codes.",
-    "k": "The word length, 3 or more, or an inclusive range (low, high). Default: all lengths.",
-    "rho": "The threshold for std. A word exactly at it is reported.",
+    "k": "The word length, an inclusive range (low, high) or a set. Default: all from 3.",
+    "rho": "The threshold for std. A word exactly at it is reported. Optional with top.",
 }
 _HELP = _ARGUMENT_HELP | {name: option.metadata["help"] for name, option in OPTION_FIELDS.items()}
 
@@ -22,8 +22,9 @@ def help_for(verb: Verb, name: str) -> str:
 def spell_out(function: Callable[..., object], verb: Verb, signature: inspect.Signature) -> None:
     """Give a function or method a signature with every option, and explain each, for ``help()``."""
     parameters = {name: p for name, p in signature.parameters.items() if p.kind != p.VAR_KEYWORD}
-    for name, option in OPTION_FIELDS.items():
-        keyword = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+    for name in verb.options:
+        default = OPTION_FIELDS[name].default
+        keyword = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
         parameters.setdefault(name, keyword)
     function.__dict__["__signature__"] = signature.replace(parameters=list(parameters.values()))
     entries = [f"{name}\n    {help_for(verb, name)}" for name in parameters if name in _HELP]

@@ -126,7 +126,9 @@ class BatchBuilder:
         )
         for name in self.query.extra:
             values = EXTRAS[name].values(words)
-            columns.append(from_numpy(values, nan_is_null=values.dtype == np.float64))
+            if isinstance(values, np.ndarray):
+                values = from_numpy(values, nan_is_null=values.dtype == np.float64)
+            columns.append(values)
         return pa.RecordBatch.from_arrays(columns, schema=self.schema)
 
 

@@ -16,7 +16,7 @@ class Extra(NamedTuple):
     """A column's type, and how a batch of words gives its values. NaN stands for null."""
 
     type: pa.DataType
-    values: Callable[["ScoredWords"], Array]
+    values: Callable[["ScoredWords"], Array | pa.Array]
     needs_nucleotides: bool = False
     is_test: bool = False
 
@@ -42,4 +42,7 @@ EXTRAS = {
     "z": Extra(pa.float64(), lambda words: words.z, is_test=True),
     "log10_p": Extra(pa.float64(), lambda words: words.log10_p, is_test=True),
     "p_adj": Extra(pa.float64(), _p_adj, is_test=True),
+    "enzymes": Extra(
+        pa.large_list(pa.large_string()), lambda words: words.enzymes, needs_nucleotides=True
+    ),
 }

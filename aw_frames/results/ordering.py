@@ -5,11 +5,13 @@ compare words. Millions of hits differ in little but their infix, so each is hel
 number of its kind. Only the kinds are sorted; one pass then moves each hit to its place.
 """
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.scoring import HIT, scores
+from aw_frames.core.scoring import HIT, fields_of, scores, taken
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import prefetch
 from aw_frames.runtime.jit import kernel, signed, unsigned
@@ -37,9 +39,22 @@ def _sort_keys(hits: Array) -> tuple[Array, ...]:
     return ties, -np.abs(columns.std), *units
 
 
-def _fields_of(hits: Array) -> Array:
-    """NumPy copies records a field at a time, but rows of numbers at once."""
-    return hits.view(np.int64).reshape(len(hits), hits.itemsize // 8)
+def first_of_each_unit(blocks: Iterator[Array], count: int) -> Iterator[Array]:
+    """Yield one block with the first hits of each unit, in order, holding few more than those."""
+    held: list[Array] = []
+    kept = 0
+    for hits in chain((hits for hits in blocks if len(hits)), [None]):
+        held += [] if hits is None else [hits]
+        if held and (hits is None or sum(map(len, held)) > 2 * kept + MOST_HELD_WHOLE):
+            some = np.concatenate(list(map(fields_of, held))).view(held[0].dtype).ravel()
+            if some["unit"][0] == some["unit"][-1] and len(some) > count:
+                sizes = -np.abs(scores(some).std)
+                some = taken(some, sizes <= np.partition(sizes, count - 1)[count - 1])
+            some = taken(some, np.lexsort(_sort_keys(some)))
+            units = some["unit"].copy()
+            held = [taken(some, np.arange(len(some)) - np.searchsorted(units, units) < count)]
+            kept = len(held[0])
+    yield from held
 
 
 class SortedHits:
@@ -60,13 +75,13 @@ class SortedHits:
         """Take in the next hits."""
         self.count, self._type = self.count + len(hits), hits.dtype
         if self._kinds is None:
-            self._blocks.append(_fields_of(hits).copy() if self._blocks else _fields_of(hits))
+            self._blocks.append(fields_of(hits).copy() if self._blocks else fields_of(hits))
             if self.count > MOST_HELD_WHOLE:
                 recent = np.zeros(1 << _RECENT_BITS, np.uint32)
                 self._kinds = _Kinds(self._blocks[0][:0], recent)
                 self._blocks = list(map(self._held, self._blocks))
         else:
-            self._blocks.append(self._held(_fields_of(hits)))
+            self._blocks.append(self._held(fields_of(hits)))
 
     def _held(self, fields: Array) -> Array:
         assert self._kinds is not None
@@ -82,7 +97,7 @@ class SortedHits:
         """Sort."""
         if self._kinds is None:
             hits = np.concatenate(self._blocks).view(self._type).ravel()
-            self._sorted, self._blocks = _fields_of(hits)[np.lexsort(_sort_keys(hits))], []
+            self._sorted, self._blocks = fields_of(hits)[np.lexsort(_sort_keys(hits))], []
             return
         keys = _sort_keys(self._kinds.fields[: self._kind_count].view(self._type).ravel())
         order, places = np.lexsort(keys), np.empty(self._kind_count, np.uint32)

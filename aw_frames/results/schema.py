@@ -8,7 +8,7 @@ import pyarrow as pa
 from aw_frames._version import __version__
 from aw_frames.query.codings import TEXT, Coding
 from aw_frames.query.columns import WINDOW_COLUMNS
-from aw_frames.query.options import OPTION_FIELDS, Query
+from aw_frames.query.options import Query
 from aw_frames.results.extras import EXTRAS
 
 METADATA_KEY = "aw_frames"
@@ -34,14 +34,16 @@ def word_columns(query: Query, word: pa.DataType) -> list[pa.Field]:
 
 def metadata(query: Query, coding: Coding) -> dict[str, str]:
     """Record how a result was made."""
-    k = query.k[0] if query.k and query.k[0] == query.k[1] else query.k
+    low, high = query.lengths
+    k = query.k and (low if low == high else (low, high))
     record: dict[str, Any] = {
         "verb": query.verb.name,
         "k": k,
+        "lengths": sorted(query.k) if isinstance(query.k, frozenset) else None,
         "rho": query.rho,
         "words": query.words,
     }
-    record |= {n: getattr(query, n) for n in OPTION_FIELDS if n not in _NO_EFFECT_ON_RESULT}
+    record |= {n: getattr(query, n) for n in query.verb.options if n not in _NO_EFFECT_ON_RESULT}
     record |= {"alphabet": coding.name, "letters": coding.letters or None}
     record |= {"version": __version__, "format": _FORMAT_VERSION}
     return {METADATA_KEY: json.dumps(record, default=_plain_value)}

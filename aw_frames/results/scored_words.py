@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 
 from aw_frames.core.scoring import TESTED_HIT
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
 from aw_frames.results import significance, spelling
+from aw_frames.results.enzyme_lists import enzyme_lists
 from aw_frames.runtime.arrays import Array
 
 
@@ -35,10 +37,12 @@ class ScoredWords:
     @cached_property
     def palindrome(self) -> Array:
         """Which words equal their reverse complement."""
-        complement = np.zeros(256, np.uint8)
-        for letter, partner in self.coding.partners.items():
-            complement[ord(letter)] = ord(partner)
-        return spelling.palindromes(self.spelled, self.offsets, complement)
+        return np.asarray(spelling.against_mirror(self.spelled, self.offsets, self.coding) == 0)
+
+    @property
+    def enzymes(self) -> pa.Array:
+        """The enzymes whose site covers each word."""
+        return enzyme_lists(self.spelled, self.offsets)
 
     @cached_property
     def _doubled(self) -> Array:
@@ -54,8 +58,16 @@ class ScoredWords:
     @cached_property
     def log10_p(self) -> Array:
         """The tail that the verb asks for."""
-        tails = significance.log10_tails(self.hits, self.kind, self._doubled)
-        if self.hits.dtype == TESTED_HIT:
-            is_family = ~np.isnan(self.hits["variance"])
-            tails[is_family] = significance.log10_normal_tails(self.z[is_family], self.kind)
+        hits, doubled = self.hits, self._doubled
+        if hits.dtype != TESTED_HIT:
+            return significance.log10_tails(hits, self.kind, doubled)
+        tails, has_clumps = (
+            significance.log10_normal_tails(self.z, self.kind),
+            ~np.isnan(hits["clumping"]),
+        )
+        plain = ~has_clumps & np.isnan(hits["variance"])
+        tails[plain] = significance.log10_tails(hits[plain], self.kind, doubled[plain])
+        tails[has_clumps] = significance.log10_clumped_tails(
+            hits[has_clumps], self.kind, doubled[has_clumps]
+        )
         return tails

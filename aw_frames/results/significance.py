@@ -1,4 +1,4 @@
-"""z-scores, and hypergeometric and normal tails."""
+"""z-scores, and hypergeometric, normal and compound Poisson tails."""
 
 import math
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from aw_frames.core.scoring import EVERY, OVERABUNDANT, TESTED_HIT
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.jit import helper, kernel
+from aw_frames.runtime.jit import helper, kernel, signed
 
 _NEGLIGIBLE = 1e-17
-_FAR = 35.0
+_FAR, _LARGE = 35.0, 1e100
 
 
 def z_scores(hits: Array, expected: Array, doubled: Array) -> Array:
@@ -21,7 +21,7 @@ def z_scores(hits: Array, expected: Array, doubled: Array) -> Array:
         if hits.dtype == TESTED_HIT:
             is_own = ~np.isnan(hits["variance"])
             excess = np.where(is_own, hits["excess"], excess)
-            variance = np.where(is_own, hits["variance"] * (1 + doubled), variance)
+            variance = np.where(is_own, hits["variance"], variance)
         return np.where(variance > 0, excess / np.sqrt(variance), np.nan)
 
 
@@ -111,3 +111,49 @@ def _fill_tails(hits: Array, kind: int, doubled: Array, tails: Array) -> None:
         if kind in (OVERABUNDANT, EVERY):
             upper = _log_lower_tail(drawn - f, total - marked, drawn, total)
         tails[row] = _log10_of_tail(lower, upper, kind)
+
+
+def log10_clumped_tails(hits: Array, kind: int, doubled: Array) -> Array:
+    """Return log10 of the compound Poisson tail that the kind of search asks for."""
+    tails, share = np.empty(len(hits)), 1 + doubled
+    _fill_clumped_tails(
+        hits["f"] // share, hits["expected"] / share, hits["clumping"].copy(), kind, tails
+    )
+    return tails
+
+
+@helper
+def _log_clumped_tail(f: int, expected: float, clumping: float) -> float:
+    """Return log P(X <= f) for f up to the mean, and else log P(X >= f), by Pólya and Aeppli.
+
+    Terms are held relative to ``exp(scale)``, since they pass what a float can hold.
+    """
+    clumps = (1 - clumping) * expected
+    scale, before, term, total, count = -clumps, 0.0, 1.0, 1.0 if f <= expected else 0.0, signed(0)
+    while count < f or (f > expected and term > _NEGLIGIBLE * total):
+        count += 1
+        following = (2 * clumping * (count - 1) + clumps * (1 - clumping)) * term
+        before, term = term, (following - clumping**2 * (count - 2) * before) / count
+        total += term if f <= expected or count >= f else 0.0
+        largest = max(term, before, total)
+        if not 1 / _LARGE < largest < _LARGE:
+            scale += math.log(largest)
+            before, term, total = before / largest, term / largest, total / largest
+    return scale + math.log(total)
+
+
+@kernel
+def _fill_clumped_tails(
+    counts: Array, means: Array, clumpings: Array, kind: int, tails: Array
+) -> None:
+    for row in range(len(tails)):
+        f, expected, clumping, tails[row] = counts[row], means[row], clumpings[row], 0.0
+        if expected > 0 and clumping < 1:
+            lower = upper = 0.0
+            if kind != OVERABUNDANT:
+                lower = _log_clumped_tail(f if f <= expected else f + 1, expected, clumping)
+                lower = lower if f <= expected else math.log1p(-math.exp(lower))
+            if kind in (OVERABUNDANT, EVERY) and f:
+                upper = _log_clumped_tail(f if f > expected else f - 1, expected, clumping)
+                upper = upper if f > expected else math.log1p(-math.exp(upper))
+            tails[row] = _log10_of_tail(lower, upper, kind)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from aw_frames.core.packed import LETTERS_PER_LOAD, PackedText, bases_at
+from aw_frames.query.codings import Coding
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import LANES, copy_lanes, prefetch, spread_pairs
 from aw_frames.runtime.jit import kernel, signed, unsigned
@@ -74,18 +75,21 @@ def _translate(codes: Array, symbols: Array, spelled: Array) -> None:
             spelled[index] = symbols[unsigned(codes[index])]
 
 
-def palindromes(spelled: Array, offsets: Array, complement: Array) -> Array:
-    """Tell which words equal their reverse complement."""
-    flags = np.ones(len(offsets) - 1, np.bool_)
-    _mark_palindromes(spelled, offsets, complement, flags)
-    return flags
+def against_mirror(spelled: Array, offsets: Array, coding: Coding) -> Array:
+    """Return -1, 0 or 1 as each word sorts before its reverse complement, equals it, or after."""
+    complement, signs = np.zeros(256, np.uint8), np.zeros(len(offsets) - 1, np.int8)
+    for letter, partner in coding.partners.items():
+        complement[ord(letter)] = ord(partner)
+    _compare_with_mirrors(spelled, offsets, complement, signs)
+    return signs
 
 
 @kernel
-def _mark_palindromes(spelled: Array, offsets: Array, complement: Array, flags: Array) -> None:
-    for row in range(len(flags)):
+def _compare_with_mirrors(spelled: Array, offsets: Array, complement: Array, signs: Array) -> None:
+    for row in range(len(signs)):
         word = spelled[offsets[row] : offsets[row + 1]]
         for index in range((len(word) + 1) // 2):
-            if word[index] != complement[word[len(word) - 1 - index]]:
-                flags[row] = False
+            other = complement[word[len(word) - 1 - index]]
+            if word[index] != other:
+                signs[row] = 1 if word[index] > other else -1
                 break

@@ -17,6 +17,8 @@ _DIGITS = {"E": ".4f", "std": ".6f", "p_adj": ".3g"}
 def _shown(name: str, value: object) -> str:
     if isinstance(value, float):
         return format(value, _DIGITS.get(name, ".4f"))
+    if name == "enzymes" and isinstance(value, list):  # in full: any one may be that sought
+        return printable(" ".join(map(str, value)))
     text = str(value).lower() if isinstance(value, bool) else spelled_value(value)
     return printable(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
 

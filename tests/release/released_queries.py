@@ -104,7 +104,7 @@ SURFACES = {
 }
 COMMANDS = [
     "avoided a.fa -k 3 --rho -0.9",
-    "overabundant a.fa b.fa -k 3,5 --rho 1 --by file --strand both --extra k,palindrome",
+    "overabundant a.fa b.fa -k 3-5 --rho 1 --by file --strand both --extra k,palindrome",
     "minimal_absent a.fa --k 5-6 --circular --mask-lowercase --no-sort --threads 1 --no-progress",
     "score b.fa --words GANTC,ACG --window 30 --step 20 --keep description --alphabet rna",
     "score a.fa b.fa -k 3 --pool --letters AC --column sequence",

@@ -109,6 +109,7 @@ def test_families_on_every_route(random, route, strand):
             assert row["z"] == (None if z is None else pytest.approx(z, abs=1e-9)), row
 
 
+@pytest.mark.xdist_group("chains")
 @pytest.mark.parametrize("strand", ["forward", "both"])
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_iupac_and_overlapping_words_are_calibrated(ecoli, order, strand):

@@ -10,9 +10,10 @@ from support import on_linux, run_python
 # Prints a result, and how often its kernel came from the cache.
 WORK = """
 import numpy as np
+from aw_frames.query.codings import DNA
 from aw_frames.results import spelling
-flags = spelling.palindromes(np.uint8([0, 1, 0, 0]), np.array([0, 2, 4]), np.uint8([1, 0]))
-print(flags.tolist(), sum(spelling._mark_palindromes.stats.cache_hits.values()))
+flags = spelling.against_mirror(np.uint8(list(b"ATAA")), np.array([0, 2, 4]), DNA) == 0
+print(flags.tolist(), sum(spelling._compare_with_mirrors.stats.cache_hits.values()))
 """
 COMPILED, LOADED = "[True, False] 0\n", "[True, False] 1\n"
 

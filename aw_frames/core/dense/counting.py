@@ -27,7 +27,7 @@ class Shape(NamedTuple):
 def make_shape(sigma: int, depth: int, shallowest: int) -> Shape:
     """Describe a table for the lengths ``shallowest .. depth``."""
     base = np.cumsum([0, *(sigma**length for length in range(depth + 1))])
-    return Shape(sigma, depth, max(min(shallowest, depth), 1), base)
+    return Shape(sigma, depth, max(min(shallowest, depth), 0), base)
 
 
 def new_indexes() -> Array:

@@ -112,7 +112,7 @@ def score_infixes(
 ) -> int:
     """Score the words of one length around a range of infixes."""
     length = scored.length
-    base, least = table.shape.base, least_infix_count(rule, scored.has_short_circle)
+    base, least = table.shape.base, least_infix_count(rule, scored.has_short_circle or length == 2)
     counts = level(table.counts, table.shape, length - 2)
     # An infix is mirrored as two halves, which keeps the table of mirrors small.
     head_length, tail_length = (length - 2) // 2, (length - 1) // 2

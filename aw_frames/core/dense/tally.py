@@ -50,6 +50,7 @@ class Tally:
         self.least_reach = UNLIMITED
         self._most_tables = most_tables
         self._tables = 0
+        self._finished: Array | None = None
         self._idle: queue.SimpleQueue[Array] = queue.SimpleQueue()
         self._lock = threading.Lock()
 
@@ -88,12 +89,12 @@ class Tally:
         self._idle.put(table)
 
     def finish(self) -> Array:
-        """Hand over the table, with the words of every length counted."""
-        table = self._merged()
-        self._idle.get()
-        self._tables = 0
-        add_prefixes(table, self.shape)
-        return table
+        """Return the table, with the words of every length counted. Nothing more can be added."""
+        if self._finished is None:
+            self._finished = self._merged()
+            self._idle.get()
+            add_prefixes(self._finished, self.shape)
+        return self._finished
 
     def _borrow(self, letters: int) -> Array:
         with self._lock:

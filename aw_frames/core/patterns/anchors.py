@@ -36,7 +36,7 @@ ANCHOR = np.dtype(
 
 
 class Anchors(NamedTuple):
-    """The words to check for each hash of ``width`` letters."""
+    """The words to check for each hash of ``width`` letters, or with no width all pairs."""
 
     width: int
     longest: int
@@ -50,9 +50,13 @@ class Anchors(NamedTuple):
 def make_anchors(patterns: Patterns, chosen: Array) -> list[Anchors]:
     """Index some of the words."""
     anchors, borders = np.zeros(len(patterns.lengths), ANCHOR), np.zeros_like(patterns.classes)
+    is_pair = patterns.lengths[chosen] == 2
+    pairs, chosen = chosen[is_pair], chosen[~is_pair]
     if len(chosen):
         _describe(patterns, chosen, anchors, borders)
-    indexes = []
+    indexes = [Anchors(0, 2, np.empty(0, np.int32), pairs, anchors, patterns, borders)] * bool(
+        len(pairs)
+    )
     for width in np.unique(anchors["width"][chosen]).tolist():
         own = np.flatnonzero(anchors["width"] == width)
         entries = np.empty(anchors["spellings"][own].sum(), np.int64)

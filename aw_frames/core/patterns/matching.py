@@ -42,8 +42,11 @@ def find(
         counts, used = np.zeros((len(layout.units), len(listed), 4), np.int64), 0
         findings = _Findings(counts, listed, np.empty(room, MATCH), workers.cancelled)
         for anchors in indexes:
-            progress = np.full(3 * len(listed), -1).view(_PROGRESS)
-            used = _match_units(layout, anchors, findings, progress, used)
+            if anchors.width:
+                progress = np.full(3 * len(listed), -1).view(_PROGRESS)
+                used = _match_units(layout, anchors, findings, progress, used)
+            else:
+                used = _match_pairs(layout, anchors, findings, used)
             workers.check()
         if used <= room:
             return counts, findings.matches[:used].copy()
@@ -80,6 +83,16 @@ def _parts(text: Array, sigma: int, word: Array, start: int, reach: int) -> int:
     return parts | left << PREFIX | right << SUFFIX
 
 
+@helper
+def _note(findings: _Findings, unit: int, name: int, start: int, parts: int, used: int) -> int:
+    for part in range(4):
+        findings.counts[unit, name, part] += parts >> part & 1
+    if parts & findings.listed[name] and used < len(findings.matches):
+        found = findings.matches[used]
+        found["unit"], found["name"], found["start"], found["parts"] = unit, name, start, parts
+    return used + signed(parts & findings.listed[name] != 0)
+
+
 @kernel
 def _match_units(
     layout: Layout, anchors: Anchors, findings: _Findings, progress: Array, used: int
@@ -110,13 +123,28 @@ def _match_units(
                         continue
                     word = anchors.patterns.classes[starts[name] : starts[name + 1]]
                     parts = _parts(text, sigma, word, start, span["reach"])
-                    for part in range(4):
-                        findings.counts[number, name, part] += parts >> part & 1
-                    if parts & findings.listed[name] and used < len(findings.matches):
-                        found = findings.matches[used]
-                        found["unit"], found["name"] = number, name
-                        found["start"], found["parts"] = unit["start"] + start, parts
-                    used += parts & findings.listed[name] != 0
+                    used = _note(findings, number, name, unit["start"] + start, parts, used)
+    return used
+
+
+@kernel
+def _match_pairs(layout: Layout, anchors: Anchors, findings: _Findings, used: int) -> int:
+    """Match words of two letters. With no infix to go by, each part is noted at its own start."""
+    classes, starts, sigma = anchors.patterns.classes, anchors.patterns.starts, layout.sigma
+    for number in range(len(layout.units)):
+        unit = layout.units[number]
+        text = layout.codes[unit["start"] : unit["stop"]]
+        for span in layout.spans[unit["first_span"] : unit["stop_span"]]:
+            for name in anchors.words if not findings.cancelled[0] else anchors.words[:0]:
+                first, last = classes[starts[name]], classes[starts[name] + 1]
+                for at in range(span["start"], span["stop"]):
+                    left, right = (
+                        allows(first, text[at]),
+                        allows(last, letter_at(text, at + 1, sigma)),
+                    )
+                    parts = (left & right & (span["reach"] > 1)) << WORD | left << PREFIX
+                    parts |= allows(last, text[at]) << SUFFIX | (text[at] != sigma) << INFIX
+                    used = _note(findings, number, name, unit["start"] + at, parts, used)
     return used
 
 

@@ -9,14 +9,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from aw_frames.core.dense.counting import Shape, make_shape
+from aw_frames.core.dense.counting import make_shape
 from aw_frames.core.dense.tally import Tally
-from aw_frames.core.layout import Layout, Sequences, lay_out, pieces_of
+from aw_frames.core.layout import Layout, Sequences, lay_out, one_row, pieces_of, span_origins
 from aw_frames.core.patterns import families, matching
 from aw_frames.core.patterns.anchors import Anchors, make_anchors
 from aw_frames.core.patterns.families import Sums, new_sums
 from aw_frames.core.patterns.patterns import Patterns
-from aw_frames.core.scoring import HIT, TESTED_HIT, Counts, Rule, new_hits
+from aw_frames.core.scoring import Counts, Rule, new_hits, tested
 from aw_frames.core.units import SHORT_UNIT, Found, renumbered, runs_of_units
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
@@ -40,10 +40,7 @@ class NamedSearch:
     complement: Array  # empty for one strand
     tests_families: bool
     workers: Workers
-
-    def shape(self, sigma: int) -> Shape:
-        """Describe the count table that ``in_tally`` needs."""
-        return make_shape(sigma, self.rule.longest, 1)
+    phase: int | None = None
 
     def in_tally(self, tally: Tally) -> Found:
         """Score a unit that is already counted."""
@@ -62,6 +59,8 @@ class NamedSearch:
                 sums = new_sums(len(units), len(self._lengths))
                 if slides:
                     self._add_windows(layout, sums)
+                elif self.phase is not None:
+                    self._add_phase(units, layout, sums)
                 elif sizes[0] > SHORT_UNIT:
                     self._add_long_unit(layout, sums)
                 else:
@@ -72,7 +71,7 @@ class NamedSearch:
 
     def slides(self, _window: int, _sigma: int) -> bool:
         """Tell whether overlapping windows share the work on the letters that they share."""
-        return not self.tests_families
+        return not self.tests_families and self.phase is None and self._lengths.min() > 2
 
     @cached_property
     def _lengths(self) -> Array:
@@ -112,7 +111,7 @@ class NamedSearch:
 
     def _add_long_unit(self, layout: Layout, sums: Sums) -> None:
         if self._table_depth:
-            tally = Tally(make_shape(layout.sigma, self._table_depth, 1), self.workers.threads)
+            tally = Tally(make_shape(layout.sigma, self._table_depth, 0), self.workers.threads)
             tally.add_unit(layout, self.workers)
             self._add_table(tally, sums)
         if self._anchors_of_long:
@@ -143,11 +142,7 @@ class NamedSearch:
             np.full(len(self._sought.lengths), 1 << matching.INFIX),
         )
         changes = np.zeros((len(windows.units) + 1, len(lengths), 4), np.int64)
-        ends = np.array([0]), np.array([len(windows.codes)])
-        whole = lay_out(
-            Sequences(windows.codes, windows.sigma, *ends, np.array([False]), np.arange(2)),
-            self.rule.longest,
-        )
+        whole = lay_out(one_row(windows.codes, windows.sigma), self.rule.longest)
         for piece in pieces_of(
             whole, max(_LETTERS_PER_STEP // len(lengths), 1 << 14, self.rule.longest)
         ):
@@ -155,12 +150,42 @@ class NamedSearch:
             matching.note_windows(matches, lengths, windows.units, changes)
         self._add_counts(np.cumsum(changes[:-1], axis=0), sums)
 
+    def _add_phase(self, units: Sequences, layout: Layout, sums: Sums) -> None:
+        """List the occurrences of all parts, and count those that start in their phase."""
+        every, listed = np.full(len(self._lengths), 1 << matching.INFIX), []
+        first_span, origins = layout.units["first_span"], span_origins(layout)
+        step = max(_LETTERS_PER_STEP // len(every), 1 << 12)
+        for piece in pieces_of(layout, step) if len(units) == 1 else [layout]:
+            matches = matching.find(piece, self._anchors_of_all, every, self.workers)[1]
+            is_pair = self._lengths[matches["name"]] == 2
+            inner = matches["start"] + ~is_pair  # where the suffix and the infix start
+            row = np.searchsorted(origins, inner, side="right") - 1
+            row = first_span[matches["unit"]] if len(origins) == len(units) else row
+            inner -= origins[row]
+            outer = np.where(is_pair, inner, (inner - 1) % (units.stops - units.starts)[row])
+            outer_fits, inner_fits = (
+                (x + units.phases[row]) % 3 == self.phase for x in (outer, inner - 1)
+            )
+            matches["parts"] &= outer_fits * 0b0011 | inner_fits * 0b1100
+            for part in range(4):
+                np.add.at(
+                    sums.counts[:, :, part],
+                    (matches["unit"], matches["name"]),
+                    matches["parts"] >> part & 1,
+                )
+            listed.append(matches[self._listed[matches["name"]] > 0])
+        if self.tests_families:
+            families.add_matches(
+                np.concatenate(listed), layout.codes, self.patterns, self.complement, sums.tests
+            )
+
     def _match(self, all_anchors: list[Anchors], layout: Layout) -> tuple[Array, Array]:
         return matching.find(layout, all_anchors, self._listed, self.workers)
 
     def _hits(self, sums: Sums, units: Array) -> Array:
         lengths, starts = self._lengths, self.patterns.starts
-        hits = new_hits(len(units) * len(lengths), TESTED_HIT if self.tests_families else HIT)
+        hits = new_hits(len(units) * len(lengths))
+        hits = tested(hits) if self.tests_families else hits
         hits = hits.reshape(len(units), len(lengths))
         hits["unit"], hits["length"] = units[:, np.newaxis], lengths
         hits["left"], hits["right"] = self.names[starts[:-1]], self.names[starts[1:] - 1]
@@ -170,5 +195,7 @@ class NamedSearch:
         if self.tests_families:
             hits["excess"] = sums.tests[units, :, families.EXCESS]
             variances = sums.tests[units, :, families.VARIANCE]
+            if len(self.complement):  # each occurrence of a palindrome counts twice
+                variances *= 1 + self.patterns.are_palindromes
             hits["variance"] = np.where(self.patterns.are_families, variances, np.nan)
         return hits.ravel()

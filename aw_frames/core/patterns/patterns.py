@@ -8,7 +8,7 @@ from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.intrinsics import lowest_bit
 from aw_frames.runtime.jit import helper, signed
 
-NO_LETTER = -1
+NO_LETTER, ANY_BASE = -1, ~0b1111
 MOST_LETTERS_IN_CLASS = 32
 
 
@@ -28,6 +28,12 @@ class Patterns(NamedTuple):
         """Which words have an infix with several spellings."""
         before = np.append(0, np.cumsum(self.classes < NO_LETTER))
         return np.asarray(before[self.starts[1:] - 1] > before[self.starts[:-1] + 1])
+
+    @property
+    def are_palindromes(self) -> Array:
+        """Which words of nucleotides equal their reverse complement."""
+        own, mirrors = np.split(self.with_mirrors(np.arange(4)[::-1]).classes, 2)
+        return np.asarray(np.logical_and.reduceat(own == mirrors, self.starts[:-1]))
 
     def with_mirrors(self, complement: Array) -> "Patterns":
         """Append the reverse complement of each word."""
@@ -98,3 +104,12 @@ def nth_spelling(classes: Array, number: int, radix: int) -> int:
             letter = nth_letter(letter, choice)
         index = index * radix + letter
     return index
+
+
+@helper
+def common_class(one: int, other: int) -> int:
+    """Return the class of the letters that two classes share."""
+    if one >= 0 or other >= 0:
+        letter = max(one, other)
+        return letter if allows(min(one, other), letter) else NO_LETTER
+    return one | other

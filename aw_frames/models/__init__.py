@@ -1,0 +1,1 @@
+"""Other sources of E than a word's prefix, suffix and infix."""
