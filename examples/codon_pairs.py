@@ -1,4 +1,4 @@
-"""Avoided codon pairs: the hexamers that start at a codon, in the long reading frames of E. coli."""
+"""Avoided codon pairs: hexamers that start at a codon, in the long reading frames of E. coli."""
 
 import re
 from pathlib import Path

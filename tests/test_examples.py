@@ -11,6 +11,8 @@ EXPECTED = {
     "restriction_sites.py": "NarI GGCGCC    92",
     "polars_to_duckdb.py": "GGCC ",
     "avoided_phrases.py": "built in the",
+    "cpg_islands.py": "CpG observed/expected: 1.1586",
+    "codon_pairs.py": "GGC GCC",
 }
 
 
