@@ -9,12 +9,12 @@ from aw_frames._version import __version__
 from aw_frames.alphabet import Alphabet
 from aw_frames.enzymes import sites_of
 from aw_frames.query.arguments import make_query
-from aw_frames.query.options import Lengths, Query, Verb
+from aw_frames.query.options import OPTION_FIELDS, Lengths, Query, Verb
 from aw_frames.query.signatures import help_for
 from aw_frames.runtime.messages import warn
 from aw_frames.verbs import VERBS
 
-PLOTS = ("top", "observed_expected", "heatmap", "track")
+PLOTS = ("top", "observed_expected", "heatmap", "track", "distances")
 
 
 class UsageError(Exception):
@@ -57,6 +57,9 @@ _FORMS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("window", "step", "threads", "top", "phase"), _COUNT),
     **dict.fromkeys(("pool", "mask_lowercase"), _FLAG),
     **dict.fromkeys(("sort", "progress"), _SWITCH),
+    "reference": {"type": Path, "action": "append", "metavar": "FILE", "required": True},
+    "minimal": {**_SWITCH, "default": True},
+    "metric": {"default": "tetra"},
     "circular": {"nargs": "?", "const": True, "metavar": "COLUMN"},
     "alphabet": {"help": "auto, dna, rna, protein or text. For a custom one, see --letters."},
 }
@@ -73,13 +76,21 @@ def _add_arguments(parser: argparse.ArgumentParser, verb: Verb) -> None:
     add = parser.add_argument
     inputs = "FASTA, FASTQ, Parquet, Arrow, CSV or TSV, compressed or not; a folder; - for stdin."
     add("files", nargs="*", type=Path, metavar="FILE", help=inputs)
-    outputs = "Write .parquet, .arrow, .tsv or .csv. Default: a table, or TSV in a pipe."
+    outputs = "Write .parquet, .arrow, .tsv, .csv or .bed. Default: a table, or TSV in a pipe."
     add("-o", "--output", type=Path, metavar="FILE", help=outputs)
     add("--plot", type=Path, metavar="FILE", help="Draw the result as .png, .svg or .pdf.")
     add("--plot-kind", choices=PLOTS, help="Default: the one that suits the result.")
-    for name in (*verb.arguments, *verb.options):
+    add(
+        "--regions",
+        type=Path,
+        metavar="FILE",
+        help="Analyse these regions: BED, GFF3, GTF, GenBank or EMBL.",
+    )
+    add("--region-type", **_LIST, help="Only regions of this type, such as CDS.")
+    for name in (name for name in (*verb.arguments, *OPTION_FIELDS) if name != "regions"):
         flags = [f"-{name}"] * (len(name) == 1) + [f"--{name.replace('_', '-')}"]
-        add(*flags, **{"help": help_for(verb, name), **_FORMS.get(name, {})})
+        hidden = {} if name in (*verb.arguments, *verb.options) else {"help": argparse.SUPPRESS}
+        add(*flags, **{"help": help_for(verb, name), **_FORMS.get(name, {}), **hidden})
     if "words" in verb.arguments:
         add("--enzymes", **_LIST, help="Restriction enzymes, or all, whose sites are the words.")
     add("--letters", type=Alphabet, help="A custom alphabet: any other character breaks words.")
@@ -146,11 +157,15 @@ def parse(arguments: list[str]) -> tuple[Query | None, argparse.Namespace]:
     if given.letters and given.alphabet:
         raise UsageError("pass --alphabet or --letters, not both")
     chosen = VERBS[verb].verb
-    options = {name: getattr(given, name) for name in (*chosen.arguments, *chosen.options)}
+    options = {name: getattr(given, name) for name in (*chosen.arguments, *OPTION_FIELDS)}
     options["alphabet"] = given.letters or given.alphabet
+    if not given.regions and (given.region_type or "regions" in options):
+        raise UsageError("name the file of regions with --regions")
     if getattr(given, "enzymes", None):
         options["words"] = [*(given.words or ()), *sites_of(given.enzymes)]
     if chosen.rho_sign and given.rho is None and given.top is None:
         rho = 10 * chosen.rho_sign
-        raise UsageError(f"pass --rho, such as --rho {rho} for a bacterial genome, or --top 20")
+        raise UsageError(
+            f"required: --rho, such as --rho {rho} for a bacterial genome; or --top 20"
+        )
     return make_query(chosen, options), given

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from aw_frames import verbs
 from aw_frames.cli.arguments import parse
@@ -115,6 +116,13 @@ def run_routes(number: int) -> None:
             verbs.minimal_absent(x, k=(2, 3), model=model, extra=extra) for x in (short, long)
         ]
     readers.append(verbs.score(short, [letters[:3]], phase=0))
+    table, regions = (
+        pa.table({"id": ["a"], "sequence": [short]}),
+        {"chrom": ["a"], "start": [0], "end": [9]},
+    )
+    readers += [verbs.locate(short, [letters[:2], letters[:3]]), verbs.extract(table, regions)]
+    readers += [verbs.absent_from(short, long, k) for k in (3, None)]
+    readers += [verbs.distances([short, long], metric) for metric in ("lw", "tetra")[: 1 + is_dna]]
     if is_dna:
         readers.append(verbs.minimal_absent(long, model=1, only="palindromes", extra="enzymes"))
         readers.append(verbs.minimal_absent(long, model=1))

@@ -7,6 +7,7 @@ import signal
 import sys
 import warnings
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -21,11 +22,15 @@ from aw_frames.results.safe_files import replacing
 from aw_frames.results.terminal import write_table
 from aw_frames.results.text_writers import write_tsv
 from aw_frames.results.writers import WRITERS
+from aw_frames.runtime.buffers import from_strings
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import printable
 from aw_frames.sources.blocks import STDIN
 from aw_frames.sources.files import file_source
 from aw_frames.sources.folders import list_files
+from aw_frames.sources.regions.table import regions_in_file
+from aw_frames.sources.source import Source, table_source
+from aw_frames.verbs import VERBS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +88,10 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
     output = None if given.output == STDIN else given.output
     if output and output.suffix.lower() not in WRITERS:
         raise UsageError(f"cannot tell the format of {output}; end it with {', '.join(WRITERS)}")
-    _refuse_overwriting(files, [path for path in (output, given.plot) if path])
+    if output and output.suffix.lower() == ".bed" and query.verb.name != "locate":
+        raise UsageError("only locate writes BED; end the output with .tsv or .parquet")
+    others = [*filter(None, [given.regions]), *getattr(given, "reference", ())]
+    _refuse_overwriting([*files, *others], [path for path in (output, given.plot) if path])
     axes = _new_axes(given.plot) if given.plot else None
     if sys.stderr.isatty():
         _announce_compiling()
@@ -91,7 +99,7 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
     with ExitStack() as outputs:  # opened first, so that a bad path is reported before the work
         file = output and outputs.enter_context(replacing(output))
         picture = given.plot and outputs.enter_context(replacing(given.plot))
-        reader = pa.RecordBatchReader.from_batches(*start(query, file_source(files, query)))
+        reader = pa.RecordBatchReader.from_batches(*start(*_input(query, files, given)))
         if axes:
             table = collect(query, reader.schema, reader)
             getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
@@ -105,6 +113,28 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
             write_table(reader, sys.stdout)
         else:
             write_tsv(reader, sys.stdout.buffer, query.threads)
+
+
+def _input(query: Query, files: list[Path], given: argparse.Namespace) -> tuple[Query, Source]:
+    """Return the query and its source: the files, or the regions that are cut out of them."""
+    from aw_frames.engine.run import start  # Numba
+
+    if not given.regions:
+        return query, file_source(files, query)
+    own = {"regions": regions_in_file(given.regions, given.region_type or None)}
+    if query.verb.name == "extract":
+        return replace(query, own=own), file_source(files, query)
+    cutting = Query(VERBS["extract"].verb, own=own, column=query.column, circular=query.circular)
+    table = pa.RecordBatchReader.from_batches(
+        *start(cutting, file_source(files, cutting))
+    ).read_all()
+    ends = zip(*(table[name].to_pylist() for name in ("chrom", "start", "end")), strict=True)
+    table = table.append_column("region", from_strings("{}:{}-{}".format(*row) for row in ends))
+    has_own_positions = query.window or query.verb.name in ("locate", "distances")
+    keys = ("name", "region") if has_own_positions else ("chrom", "start", "end", "name")
+    return replace(query, column=None, circular=False), replace(
+        table_source(table), default_keys=keys
+    )
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
@@ -124,7 +154,9 @@ def _new_axes(path: Path) -> "Axes":
 
 
 def _suitable_plot(query: Query, table: pa.Table) -> str:
-    if query.window:
+    if query.verb.name == "distances":
+        return "distances"
+    if query.window or "word" not in table.column_names:
         return "track"
     keys = table.columns[: table.schema.get_field_index("word")]
     return "heatmap" if any(len(key.unique()) > 1 for key in keys) else "top"

@@ -23,6 +23,7 @@ from aw_frames.letters.detection import Sample
 from aw_frames.query.codings import Coding
 from aw_frames.query.columns import ROW, Columns
 from aw_frames.query.options import Query
+from aw_frames.query.second_input import SecondInput
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.buffers import sizes_of
@@ -68,7 +69,7 @@ def _compute(task: Delayed) -> Any:
 
 
 @contextmanager
-def _reported(partition: int | None = None) -> Iterator[Doubts]:
+def reported(partition: int | None = None) -> Iterator[Doubts]:
     """Name the partition in errors and warnings, and send the warnings to the client."""
     where, messages = "" if partition is None else f"partition {partition}, ", list[str]()
     try:
@@ -92,10 +93,11 @@ class Plan:
     def _result(
         self, selected: pd.DataFrame, coding: Coding, number: int | None = None
     ) -> tuple[Array | None, pd.DataFrame]:
-        with _reported(number) as doubts:
+        with reported(number) as doubts:
             source = self._source(selected, doubts)
             rows, table = by_position(self.query, source, coding, is_whole=False)
-        if selected["sequence"].dtype == object and table["word"].type != pa.large_string():
+        is_text = "word" not in table.column_names or table["word"].type == pa.large_string()
+        if selected["sequence"].dtype == object and not is_text:
             raise TypeError(
                 f"Dask cannot tell what the object column {self.columns.sequence!r} holds; give "
                 "it a dtype, as in astype(pd.ArrowDtype(pa.list_(pa.int64())))"
@@ -112,7 +114,10 @@ class Plan:
         return with_keys(empty, self.columns, np.empty(0, np.int64), table.drop_columns(ROW))
 
     def __dask_tokenize__(self) -> object:
-        values = [getattr(self.query, field.name) for field in fields(self.query)]
+        own = {
+            name: x.data if isinstance(x, SecondInput) else x for name, x in self.query.own.items()
+        }
+        values = [getattr(replace(self.query, own=own), field.name) for field in fields(self.query)]
         return dask.base.normalize_token((self.query.verb.name, values[1:], astuple(self.columns)))
 
     def sampled(self, selected: pd.DataFrame, number: int) -> Sample:
@@ -133,9 +138,17 @@ class Plan:
                         )
             return letters
 
-        with _reported() as doubts:
+        with reported() as doubts:
             source = replace(self._source(head.frame._meta, doubts), is_fasta=head.was_fasta)
             return choose_coding(self.query, source, sample)
+
+    def shared(self, empty: pd.DataFrame, coding: Coding) -> "Plan":
+        """Return this plan once the work that all partitions share is done."""
+        with reported() as doubts:
+            analysis = prepare(self.query, self._source(empty, doubts), coding).analysis
+            with analysis.workers:
+                analysis.share()
+        return self
 
     def per_row(self, selected: pd.DataFrame, coding: Coding, number: int) -> pd.DataFrame:
         """Analyse a partition's rows."""
@@ -165,7 +178,7 @@ class Plan:
         total = Tally(tallies[0].shape) if tallies else None
         if frames:
             selected = pd.concat(frames, ignore_index=True)
-            with _reported(number) as doubts:
+            with reported(number) as doubts:
                 prepared = prepare(self.query, self._source(selected, doubts), coding)
                 needed = prepared.analysis.letters_for_tally
                 if not (tallies or needed <= max(letters, _ALWAYS_TALLIED)):

@@ -6,14 +6,9 @@ import numpy as np
 
 from aw_frames.core.layout import Layout, span_origins
 from aw_frames.core.scoring import OVERABUNDANT, Rule, meets, new_hits, taken
-from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrays import Array, joined_ranges
 
 _CANDIDATES_PER_STEP = 1 << 20
-
-
-def _ranges(starts: Array, sizes: Array) -> Array:
-    """Return ranges of numbers, end to end."""
-    return np.asarray(np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum()))
 
 
 def search(layout: Layout, rule: Rule) -> Iterator[Array]:
@@ -23,7 +18,7 @@ def search(layout: Layout, rule: Rule) -> Iterator[Array]:
         np.repeat(np.arange(len(units)), units["stop_span"] - units["first_span"]),
         spans["stop"] - spans["start"],
     )
-    at, unit = _ranges(span_origins(layout), sizes), np.repeat(owners, sizes)
+    at, unit = joined_ranges(span_origins(layout), sizes), np.repeat(owners, sizes)
     is_letter, following = layout.codes[at] != sigma, layout.codes.take(at + 1, mode="clip")
     is_pair = is_letter & (following != sigma) & (at + 1 < units["stop"][unit])
     is_pair &= np.repeat(spans["reach"], sizes) > 1
@@ -57,4 +52,4 @@ def _candidates(
     for start in range(0, len(common), step):
         some = slice(start, start + step)
         sizes = stops[some] - firsts[some]
-        yield np.repeat(common[some], sizes), common[_ranges(firsts[some], sizes)]
+        yield np.repeat(common[some], sizes), common[joined_ranges(firsts[some], sizes)]

@@ -1,6 +1,5 @@
 """One query bound to an alphabet: what a verb must provide for the engine to run it."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,7 +10,8 @@ from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences
 from aw_frames.core.packed_unit import PackedUnit
 from aw_frames.core.planner import letters_for_table
-from aw_frames.letters.encoder import Encoder
+from aw_frames.engine.rows import Rows
+from aw_frames.letters.encoder import Encoded, Encoder
 from aw_frames.letters.vocabulary import Vocabulary
 from aw_frames.query.codings import Coding
 from aw_frames.query.options import Query
@@ -33,7 +33,7 @@ class Setting(NamedTuple):
     doubts: Doubts
 
 
-class Analysis(ABC):
+class Analysis:
     """What all jobs of a query share. The engine hands it units, and it yields their batches."""
 
     def __init__(self, setting: Setting) -> None:
@@ -41,18 +41,25 @@ class Analysis(ABC):
         _check_alphabet(self.query, self.coding)
         self.encoder = Encoder(self.coding, self.query, self.workers, self.doubts)
 
-    @abstractmethod
+    def of_rows(self, encoded: Encoded, rows: Rows) -> Batches:
+        """Yield the result of whole rows that are each analysed by themselves."""
+        return self.of_units(encoded.rows(rows.circular), encoded.vocabulary, rows.keys)
+
+    def share(self) -> None:
+        """Do the work that all jobs share, and leave it with the query for other partitions."""
+
     def of_units(self, units: Sequences, vocabulary: Vocabulary, keys: list[pa.Array]) -> Batches:
         """Yield the result of encoded units, which have a row of keys each."""
+        raise NotImplementedError
 
     def slides(self, window: int, vocabulary: Vocabulary) -> bool:
         """Tell whether overlapping windows share the work on the letters that they share."""
         return False
 
-    def require_room_for_frame(self) -> None:  # noqa: B027 - most sizes are not known ahead
+    def require_room_for_frame(self) -> None:
         """Refuse a result that is known to be too large to collect."""
 
-    def explain_empty_result(self) -> None:  # noqa: B027 - most verbs have nothing to say
+    def explain_empty_result(self) -> None:
         """Warn if there is a known cause for a result without rows."""
 
     @property

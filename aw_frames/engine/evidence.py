@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from aw_frames.engine.long_rows import LongRow
 from aw_frames.engine.rows import Rows
-from aw_frames.letters.detection import Sample
+from aw_frames.letters.detection import FEWEST_TELLING_BASES, Sample
 from aw_frames.letters.encoder import DOTS
 from aw_frames.letters.odd_rows import placeholders, row_of_another_alphabet
 from aw_frames.query.codings import PROTEIN, Coding
@@ -52,6 +52,16 @@ def guessed_coding(sample: Sample, query: Query, source: Source) -> Coding:
         remedy = "pass [tokens] for one sequence of tokens, or else alphabet='text'"
         source.doubts.note(ALPHABET, "the list", assumed, remedy)
     return coding
+
+
+def weigh_against(coding: Coding, sample: Sample, source: Source) -> None:
+    """Compare a second input with the alphabet of the first."""
+    own, doubt = sample.guess(from_fasta=source.was_fasta)
+    if sample.letters and (own.is_nucleotide, own.breaks) != (coding.is_nucleotide, coding.breaks):
+        found = f"it looks like {own.name}, but the data is {coding.name}"
+        if not doubt and len(sample.letters) >= FEWEST_TELLING_BASES:
+            source.doubts.stop(sample.place, found, _STATE_IT)
+        source.doubts.note(ALPHABET, f"the reference, {sample.place}", found, _STATE_IT)
 
 
 def _without(sequences: pa.Array, rows: dict[int, str]) -> pa.Array:

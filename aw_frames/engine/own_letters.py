@@ -13,7 +13,7 @@ from aw_frames.core.scoring import new_hits
 from aw_frames.core.units import SHORT_UNIT, Found
 from aw_frames.letters.encoder import code_type
 from aw_frames.letters.vocabulary import Vocabulary
-from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrays import Array, joined_ranges
 from aw_frames.runtime.jit import kernel, signed
 
 
@@ -48,7 +48,7 @@ def runs(units: Sequences, longest: int | None) -> Iterator[tuple[int, Recoded]]
 def _recoded(units: Sequences, sigmas: Array) -> Recoded:
     sizes, sigma = units.stops - units.starts, int(sigmas.max())
     stops = np.cumsum(sizes)
-    codes = units.codes[np.repeat(units.stops - stops, sizes) + np.arange(sizes.sum())]
+    codes = units.codes[joined_ranges(units.starts, sizes)]
     unit = np.repeat(np.arange(len(units)), units.sizes())
     pairs, where = _distinct(unit * (units.sigma + 1) + codes)
     owners, present = np.divmod(pairs, units.sigma + 1)

@@ -46,7 +46,7 @@ def _of_rows(rows: Rows, analysis: Analysis) -> Batches:
         jobs = _window_jobs(rows, encoded, window, analysis.query.step or window, analysis)
         yield from in_order(jobs, analysis.workers)
     else:
-        yield from analysis.of_units(encoded.rows(rows.circular), encoded.vocabulary, rows.keys)
+        yield from analysis.of_rows(encoded, rows)
 
 
 def _window_jobs(

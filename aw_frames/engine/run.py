@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from aw_frames.engine.analysis import Analysis, Batches, Setting
-from aw_frames.engine.evidence import Watch, first_letters, guessed_coding
+from aw_frames.engine.evidence import Watch, first_letters, guessed_coding, weigh_against
 from aw_frames.engine.jobs import in_order
 from aw_frames.engine.long_rows import LongRow, assemble
 from aw_frames.engine.per_row import row_jobs
@@ -43,14 +43,21 @@ class Prepared(NamedTuple):
 
 def start(query: Query, source: Source) -> tuple[pa.Schema, Batches]:
     """Return the schema at once, and the batches as they are read."""
+    if query.verb.across_units:
+        schema, batches = query.verb.across_units()(query, source)
+        return schema, batches
     prepared = prepare(query, source)
     return prepared.schema, batches_of(prepared)
 
 
-def prepare(query: Query, source: Source, coding: Coding | None = None) -> Prepared:
+def prepare(
+    query: Query, source: Source, coding: Coding | None = None, *, weighs_coding: bool = False
+) -> Prepared:
     """Raise what can be raised before the work, reading no more than the first letters."""
     source = replace(source, columns=_columns(query, source))
-    rows, seen = _read(query, source), deque[Rows]()
+    rows, seen = read_rows(query, source), deque[Rows]()
+    if coding and weighs_coding and query.alphabet == "auto" and coding != TOKENS:
+        weigh_against(coding, first_letters(rows, seen.append), source)
     coding = coding or choose_coding(query, source, lambda: first_letters(rows, seen.append))
     schema = _schema(query, source, coding)
     letters = source.expected_letters
@@ -82,7 +89,7 @@ def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) ->
 def sample_of(query: Query, source: Source) -> Sample:
     """Return the first letters of a source, if they are to decide its alphabet."""
     decide = query.alphabet == "auto" and not pa.types.is_large_list(_sequence_type(query, source))
-    return first_letters(_read(query, source)) if decide else Sample()
+    return first_letters(read_rows(query, source)) if decide else Sample()
 
 
 def schema_without_work(
@@ -119,7 +126,8 @@ def _schema(query: Query, source: Source, coding: Coding) -> pa.Schema:
     return pa.schema([*keys, *query.verb.columns(query, word)], metadata(query, coding))
 
 
-def _read(query: Query, source: Source) -> Iterator[Rows]:
+def read_rows(query: Query, source: Source) -> Iterator[Rows]:
+    """Yield the chosen columns, a job at a time."""
     columns = _columns(query, source)
     parts = source.read(columns.to_read)
     if source.is_fasta and (columns.sequence != "sequence" or "sequence" in columns.keys):
@@ -131,6 +139,7 @@ def batches_of(prepared: Prepared, *, is_whole: bool = True) -> Batches:
     """Do the work, on the whole input or a partition. Closing the iterator stops its threads."""
     analysis, is_empty = prepared.analysis, True
     with analysis.workers as workers:
+        analysis.share()
         if analysis.query.is_pooled:
             pools = Pools(analysis)
             pools.read(prepared.rows)

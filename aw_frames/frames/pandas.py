@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from aw_frames.engine.run import collect, start
 from aw_frames.frames.positions import by_position, positional_source
 from aw_frames.query.columns import Columns
 from aw_frames.query.options import Query
@@ -21,6 +22,7 @@ from aw_frames.sources.pandas import (
     choose,
     chosen_columns,
     key_names,
+    pandas_source,
     to_arrow,
     with_arrow_type,
 )
@@ -31,10 +33,31 @@ _STRING: Any = pd.api.types.pandas_dtype("string[pyarrow]" if pd.__version__ < "
 
 def analyse(data: Pandas, query: Query) -> pd.DataFrame:
     """Return the result as a frame."""
+    if query.verb.across_units:
+        return as_pandas(collect(query, *start(query, pandas_source(data, query))))
     columns = choose(data, query)
     selected = chosen_columns(data, columns)
     rows, table = by_position(query, source_of(selected, query, columns))
     return with_keys(selected, columns, rows, table)
+
+
+def as_pandas(table: pa.Table) -> pd.DataFrame:
+    """Convert a result whose keys went through Arrow."""
+    frame: pd.DataFrame = table.to_pandas(types_mapper=_arrow_dtype, use_threads=False)
+    return _with_query(frame, table)
+
+
+def _arrow_dtype(kind: pa.DataType) -> Any:
+    """Keep words in Arrow: as objects they would be slow, and have no type when there are none."""
+    if kind in (pa.string(), pa.large_string()):
+        return _STRING
+    return pd.ArrowDtype(kind) if is_list(kind) or kind == pa.large_binary() else None
+
+
+def _with_query(frame: pd.DataFrame, table: pa.Table) -> pd.DataFrame:
+    if record := (table.schema.metadata or {}).get(METADATA_KEY.encode()):
+        frame.attrs = {METADATA_KEY: json.loads(record)}
+    return frame
 
 
 def _group_starts(selected: Selected, columns: Columns) -> Array:
@@ -58,11 +81,8 @@ def source_of(selected: Selected, query: Query, columns: Columns) -> Source:
 
 
 def _to_pandas(column: pa.ChunkedArray) -> Any:
-    """Keep words in Arrow: as objects they would be slow, and have no type when there are none."""
-    if column.type == pa.large_string():
-        return _STRING.__from_arrow__(column)
-    if is_list(column.type) or column.type == pa.large_binary():
-        return pd.arrays.ArrowExtensionArray(column)
+    if dtype := _arrow_dtype(column.type):
+        return dtype.__from_arrow__(column)
     return np.require(column.to_numpy(), requirements="W")
 
 
@@ -87,6 +107,4 @@ def with_keys(
     values = [*keys, *map(_to_pandas, table.columns)]
     result = pd.DataFrame(dict(enumerate(values)), copy=False)
     result.columns = _labels(*names).copy()
-    if table.schema.metadata:
-        result.attrs = {METADATA_KEY: json.loads(table.schema.metadata[METADATA_KEY.encode()])}
-    return result
+    return _with_query(result, table)

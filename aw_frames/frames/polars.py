@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from aw_frames.engine.run import collect, start
 from aw_frames.frames.positions import by_position, positional_source
 from aw_frames.query.columns import ROW, choose_columns
 from aw_frames.query.options import Query
@@ -14,6 +15,8 @@ from aw_frames.sources.polars import as_frame, polars_source
 def analyse_eagerly(data: pl.DataFrame | pl.Series, query: Query) -> pl.DataFrame:
     """Return the result as a frame."""
     frame = as_frame(data)
+    if query.verb.across_units:
+        return from_arrow(collect(query, *start(query, polars_source(frame))))
     columns = choose_columns(query, polars_source(frame).header())
     numbers = pl.Series(ROW, np.arange(len(frame)))
     keys = [numbers if k == ROW and columns.numbers_rows else frame[f"{k}"] for k in columns.keys]

@@ -16,9 +16,15 @@ from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import from_numpy
 from aw_frames.sources.source import Source
 
+_WORD_COLUMNS = ("word", "match")
+
 
 def analyse_column(column: pl.Expr, query: Query) -> pl.Expr:
     """Return an expression that gives a list of structs for each row."""
+    if query.verb.across_units:
+        raise ValueError(
+            f"{query.verb} gives no list for each row; call df.aw.{query.verb}(...) on the frame"
+        )
     if query.is_pooled or query.keep or (query.column, query.circular_column) != (None, None):
         raise ValueError(
             "an expression sees one column and gives one list a row, so it takes no column, "
@@ -26,7 +32,8 @@ def analyse_column(column: pl.Expr, query: Query) -> pl.Expr:
         )
     fields: dict[str, Any] = dict(polars_schema(pa.schema(query.verb.columns(query, pa.null()))))
     # polars infers a type by a trial call whose errors it hides, so that call must be trivial.
-    fields["word"] = pl.dtype_of(column.map_batches(partial(_no_words, query)))
+    word = pl.dtype_of(column.map_batches(partial(_no_words, query)))
+    fields |= {name: word for name in _WORD_COLUMNS if name in fields}
     is_single = not column.meta.has_multiple_outputs()  # or else each has a type of its own
     kind = pl.struct_with_fields(fields).wrap_in_list() if is_single else None
     # Not elementwise, since alphabet="auto" decides once for the whole column.
@@ -76,7 +83,10 @@ def _lists_of_words(query: Query, pairs: pl.Series) -> pl.Series:
     sample = max(shared, sample_of(query, source), key=lambda sample: len(sample.letters))
     rows, table = by_position(query, source, choose_coding(query, source, lambda: sample))
     assert rows is not None
-    words = from_arrow(table).cast({"word": _no_words(query, column.clear()).dtype})
+    word = _no_words(query, column.clear()).dtype
+    words = from_arrow(table).cast(
+        {name: word for name in _WORD_COLUMNS if name in table.column_names}
+    )
     offsets = from_numpy(np.searchsorted(rows, np.arange(len(column) + 1)))
     structs = pa.chunked_array(words.rechunk().to_struct()).chunk(0)
     is_null = from_numpy(column.is_null().to_numpy())

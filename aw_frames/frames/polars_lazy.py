@@ -7,7 +7,7 @@ import polars as pl
 import pyarrow as pa
 from polars.io.plugins import register_io_source
 
-from aw_frames.engine.run import batches_of, prepare, schema_without_work
+from aw_frames.engine.run import batches_of, prepare, schema_without_work, start
 from aw_frames.frames.polars import from_arrow, polars_schema
 from aw_frames.query.columns import ROW, choose_columns
 from aw_frames.query.options import Query
@@ -21,14 +21,20 @@ def analyse_lazily(data: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     """Return a frame that does the work when it is collected or sunk."""
     source, stored = polars_source(data), data.collect_schema()
     columns = choose_columns(query, source.header())
-    schema = polars_schema(schema_without_work(query, source))
-    for key in map(str, columns.keys):  # an Enum, for one, does not come back from Arrow
+    is_across = query.verb.across_units is not None
+    schema = polars_schema(
+        start(query, source)[0] if is_across else schema_without_work(query, source)
+    )
+    for key in map(
+        str, () if is_across else columns.keys
+    ):  # an Enum, for one, does not come back from Arrow
         schema[key] = pl.Int64() if key == ROW and columns.numbers_rows else stored[key]
 
     def frames(
         names: list[str] | None, predicate: pl.Expr | None, rows: int | None, _: int | None
     ) -> Iterator[pl.DataFrame]:
-        for batch in _never_silent(query, source) if rows != 0 else ():
+        batches = start(query, source)[1] if is_across else _never_silent(query, source)
+        for batch in batches if rows != 0 else ():
             frame = from_arrow(batch[:rows]).cast(schema)
             rows = None if rows is None else rows - len(frame)
             frame = frame if predicate is None else frame.filter(predicate)

@@ -58,6 +58,11 @@ class Encoded:
             positions - np.searchsorted(self.dropped, positions) if len(self.dropped) else positions
         )
 
+    def positions_of(self, numbers: Array) -> Array:
+        """Turn numbers of codes into positions."""
+        kept = self.dropped - np.arange(len(self.dropped))
+        return np.asarray(numbers + np.searchsorted(kept, numbers, side="right"))
+
     def rows(self, circular: Array, first: Array | None = None) -> Sequences:
         """Return the whole rows."""
         return self.slices(self.offsets[:-1], self.offsets[1:], circular, first)
@@ -68,6 +73,7 @@ class Encoder:
 
     def __init__(self, coding: Coding, query: Query, workers: Workers, doubts: Doubts) -> None:
         self.coding, self._query, self._workers, self._doubts = coding, query, workers, doubts
+        self.keeps_positions = bool(query.window)  # of dropped characters, in a row by itself too
         self.vocabulary = _vocabulary_of(_code_points(coding.letters))
         if coding.is_bytewise:
             self._table = coding.byte_table(mask_lowercase=query.mask_lowercase, gaps=query.gaps)
@@ -92,7 +98,7 @@ class Encoder:
             return Encoded(codes, offsets, self.vocabulary)
         if not _is_ascii(raw):  # an invisible character is one position, like a space
             return self.encode(_with_plain_spaces(sequences), place)
-        if len(sequences) == 1 and not self._query.window:
+        if len(sequences) == 1 and not self.keeps_positions:
             return Encoded(codes, np.array([0, len(codes)]), self.vocabulary)
         return Encoded(
             codes, offsets, self.vocabulary, np.flatnonzero((self._table == DROPPED)[raw])

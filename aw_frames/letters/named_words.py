@@ -65,7 +65,7 @@ class Names:
             return np.array(
                 [class_of(list(map("ACGT".index, IUPAC[letter]))) for letter in letters]
             )
-        codes = {value: code for code, value in enumerate(vocabulary.values())}
+        codes = vocabulary.codes()
         return np.array([codes.get(value, NO_LETTER) for value in self.encoded.vocabulary.values()])
 
     def patterns(self, vocabulary: Vocabulary) -> Patterns:

@@ -35,6 +35,10 @@ class Vocabulary:
             return list(self.symbols.tolist())
         return list(self.tokens.take(from_numpy(self.symbols)).to_pylist())
 
+    def codes(self) -> dict[object, int]:
+        """Return the code of each of those values."""
+        return {value: code for code, value in enumerate(self.values())}
+
     @cached_property
     def bytes_per_symbol(self) -> int:
         """About how much a symbol takes in a column of words."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aw_frames.core.dense.counting import Shape, make_shape
+from aw_frames.core.dense.counting import Shape, make_shape, mirrored_level
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Sequences, lay_out
 from aw_frames.core.patterns.patterns import Patterns
@@ -42,10 +42,7 @@ class UnitCounts:
     def level(self, length: int) -> Array:
         """Return the counts of the words of one length, with an axis for each place."""
         own = self.tally.finish()[self.shape.base[length] : self.shape.base[length + 1]]
-        counts = own.astype(np.float64).reshape([self.shape.sigma] * length)
-        if self.complement is None:
-            return counts
-        mirrored = counts.T
-        for axis in range(length):
-            mirrored = mirrored.take(self.complement, axis)
-        return np.asarray(counts + mirrored)
+        counts = own.astype(np.float64)
+        if self.complement is not None:
+            counts += mirrored_level(own, length, self.complement)
+        return counts.reshape([self.shape.sigma] * length)

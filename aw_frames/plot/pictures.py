@@ -1,4 +1,4 @@
-"""The four pictures."""
+"""The pictures."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -7,17 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aw_frames.plot.words import Words, words_of
+from aw_frames.plot.labels import clustered_order
+from aw_frames.plot.words import Words, matrix_of, words_of
 from aw_frames.runtime.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.lines import Line2D
 
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
-_MOST_ROW_LABELS = 40
+_MISSING = "0.85"
+_MOST_ROW_LABELS, _SMALLEST_TYPE = 40, 2.5
 _STD = "std = (f − E) / max(√E, 1)"
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -160,3 +163,36 @@ def _legend_above(ax: "Axes", handles: Sequence["Artist"], labels: list[str]) ->
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3}
         for text in ax.legend(handles, labels, frameon=False, **place).get_texts():
             text.set(**_AS_TYPED)
+
+
+def distances(result: object, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the result of ``distances`` as a matrix, with like sequences together."""
+    (names, matrix), ax = matrix_of(result), _axes(ax)
+    order = clustered_order(matrix)
+    colours = import_matplotlib().colormaps["viridis"].with_extremes(bad=_MISSING)
+    image = ax.imshow(
+        matrix[np.ix_(order, order)] if len(order) else [[np.nan]],
+        colours,
+        vmin=0,
+        interpolation="none",
+    )
+    ax.figure.colorbar(image, ax=ax, label="distance")
+    _name_rows(ax.yaxis, [names[row] for row in order])
+    _name_rows(ax.xaxis, [names[row] for row in order], rotation=90)
+    if np.isnan(matrix).any():
+        _legend_above(ax, [_marker("s", _MISSING)], ["undefined"])
+    return ax
+
+
+def _name_rows(axis: "Axis", labels: list[str], **style: Any) -> None:
+    """Name every row in a type that fits, or every few where none could be read."""
+    box = axis.axes.get_position()
+    width, height = axis.axes.get_figure(root=True).get_size_inches() * 72  # type: ignore[union-attr]
+    points = (height * box.height if axis is axis.axes.yaxis else width * box.width) / max(
+        len(labels), 1
+    )
+    every = int(np.ceil(_SMALLEST_TYPE / points))
+    size = min(0.8 * points * every, 9)
+    axis.set_ticks(
+        np.arange(len(labels))[::every], labels[::every], size=size, **style, **_AS_TYPED
+    )

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.engine.groups import Groups
+from aw_frames.plot.labels import shortened
 from aw_frames.query.codings import DNA, RNA
 from aw_frames.query.columns import WINDOW_COLUMNS
 from aw_frames.results.schema import METADATA_KEY
@@ -24,13 +25,44 @@ _LONGEST_LABEL = 32
 
 def words_of(result: Any) -> "Words":
     """Read a result."""
-    table = as_reader(result.compute() if hasattr(result, "compute") else result).read_all()
-    if missing := [name for name in ("word", "f", "E", "std") if name not in table.schema.names]:
-        raise ValueError(f"a plot needs a verb's result, but the table lacks {listed(missing)}")
-    plain = [field.with_type(without_views(field.type)) for field in table.schema]
-    table = table.cast(pa.schema(plain, table.schema.metadata))
+    table = _table_of(result, "word", "f", "E", "std")
     f, expected, std = (table[name].to_numpy() for name in ("f", "E", "std"))
     return Words(table, f, expected, std, f == 0)
+
+
+def _table_of(result: Any, *needed: str) -> pa.Table:
+    table = as_reader(result.compute() if hasattr(result, "compute") else result).read_all()
+    if missing := [name for name in needed if name not in table.schema.names]:
+        raise ValueError(f"a plot needs a verb's result, but the table lacks {listed(missing)}")
+    plain = [field.with_type(without_views(field.type)) for field in table.schema]
+    return table.cast(pa.schema(plain, table.schema.metadata))
+
+
+def matrix_of(result: Any) -> tuple[list[str], Array]:
+    """Read pairs as the names of the units, and the distances between them."""
+    table = _table_of(result, "distance")
+    keys = [
+        name[:-2]
+        for name in table.column_names
+        if name.endswith("_a") and f"{name[:-2]}_b" in table.column_names
+    ]
+    sides = [
+        pa.chunked_array(
+            [*table[f"{key}_a"].chunks, *table[f"{key}_b"].chunks], table[f"{key}_a"].type
+        )
+        for key in keys
+    ]
+    units = _numbered(sides, 2 * len(table))
+    firsts = from_numpy(np.unique(units, return_index=True)[1])
+    matrix, (ones, others) = np.full((len(firsts), len(firsts)), np.nan), np.split(units, 2)
+    matrix[ones, others] = matrix[others, ones] = table["distance"].to_numpy()
+    np.fill_diagonal(matrix, 0)
+    return _names([side.take(firsts) for side in sides], len(firsts)), matrix
+
+
+def _names(keys: list[pa.ChunkedArray], rows: int) -> list[str]:
+    columns = [shortened([printable(str(value)) for value in key.to_pylist()]) for key in keys]
+    return [" ".join(column[row] for column in columns) for row in range(rows)]
 
 
 def _label(value: object) -> str:

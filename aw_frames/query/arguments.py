@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from aw_frames.query import checks
 from aw_frames.query.options import OPTION_FIELDS, Query, Verb
+from aw_frames.query.second_input import SecondInput
 from aw_frames.runtime.messages import listed, suggestion
 
 
@@ -13,21 +14,32 @@ def make_query(verb: Verb, arguments: Mapping[str, object]) -> Query:
     options = {name: value for name, value in arguments.items() if name not in own}
     checked = {}
     for name, value in options.items():
-        if name not in verb.options:
+        if name not in OPTION_FIELDS:
             raise TypeError(
                 f"{verb} has no option {name!r}{suggestion(name, verb.options)}; "
                 f"the options are {', '.join(verb.options)}"
             )
         if value is not None:
             checked[name] = OPTION_FIELDS[name].metadata["check"](name, value)
-    lengths = checks.lengths(own.get("k"))
+        if (
+            name not in verb.options
+            and value is not None
+            and checked[name] != OPTION_FIELDS[name].default
+        ):
+            raise ValueError(
+                f"{name} has no meaning for {verb}; {verb.remedies.get(name, 'drop it')}"
+            )
+    lengths = checks.lengths(own.get("k"), verb.shortest[0])
     if verb.rho_sign and own["rho"] is None and "top" not in checked:
         raise TypeError(
             f"{verb} needs rho, such as rho={10 * verb.rho_sign} for a bacterial genome, "
             "or top=20 for the 20 most extreme words"
         )
     threshold = None if own.get("rho") is None else checks.threshold(verb.rho_sign, own["rho"])
-    query = Query(verb, lengths, threshold, checks.words(own.get("words")), **checked)
+    others = {name: value for name, value in own.items() if name not in ("k", "rho", "words")}
+    if "reference" in others:
+        others["reference"] = SecondInput(others["reference"])
+    query = Query(verb, lengths, threshold, checks.words(own.get("words")), others, **checked)
     for extra in query.extra:
         if extra not in verb.extras:
             raise ValueError(f"unknown extra column {extra!r}; choose from {listed(verb.extras)}")

@@ -80,7 +80,7 @@ def one_of(*choices: str) -> Callable[[str, object], str]:
     return check
 
 
-def lengths(k: object) -> tuple[int, int] | frozenset[int] | None:
+def lengths(k: object, shortest: int) -> tuple[int, int] | frozenset[int] | None:
     """Take ``k``. Lengths without a gap between them become a range."""
     if k is None:
         return None
@@ -90,14 +90,14 @@ def lengths(k: object) -> tuple[int, int] | frozenset[int] | None:
         if not (0 < len(k) <= _MOST_LENGTHS and all(map(_is_integer, k))):
             _refuse("k", "a set of one or more whole numbers", k)
         exact = frozenset(int(min(length, LONGEST_WORD)) for length in k)
-        bounds = lengths((min(exact), max(exact)))
+        bounds = lengths((min(exact), max(exact)), shortest)
         return bounds if len(exact) == max(exact) - min(exact) + 1 else exact
     low_high = tuple(k) if isinstance(k, tuple | list) else (k, k)
     if len(low_high) != 2 or not all(map(_is_integer, low_high)):
         wanted = "a whole number, a range (low, high), a set, or None for all lengths"
         _refuse("k", wanted, k, TypeError)
-    if low_high[0] < SHORTEST_WORD:
-        _refuse("k", f"{SHORTEST_WORD} or more, since a word needs a prefix and a suffix", k)
+    if low_high[0] < shortest:
+        _refuse("k", f"{shortest} or more", k)
     if low_high[0] > low_high[1]:
         _refuse("k", "a range (low, high) with low <= high", k)
     return int(min(low_high[0], LONGEST_WORD)), int(min(low_high[1], LONGEST_WORD))

@@ -4,7 +4,7 @@ A new option is a field of ``Query`` and, for editors, a line of ``Options``. Th
 the accessors, their help and the command take it from here.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypedDict
 
@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from aw_frames.alphabet import Alphabet
 from aw_frames.query import checks
-from aw_frames.query.checks import LONGEST_WORD, SHORTEST_BY_DEFAULT
+from aw_frames.query.checks import LONGEST_WORD, SHORTEST_BY_DEFAULT, SHORTEST_WORD
 
 Lengths = int | tuple[int, int] | range | set[int] | frozenset[int] | None
 Labels = Hashable | Sequence[Hashable]
@@ -58,6 +58,7 @@ class Query:
     k: tuple[int, int] | frozenset[int] | None = None
     rho: float | None = None
     words: tuple[Any, ...] | None = None
+    own: Mapping[str, Any] = field(default_factory=dict)  # the verb's other arguments
 
     column: Hashable = _option(
         None,
@@ -132,7 +133,7 @@ class Query:
     @property
     def lengths(self) -> tuple[int, int]:
         """The shortest and the longest word sought."""
-        return (min(self.k), max(self.k)) if self.k else (SHORTEST_BY_DEFAULT, LONGEST_WORD)
+        return (min(self.k), max(self.k)) if self.k else (self.verb.shortest[1], LONGEST_WORD)
 
     @property
     def is_pooled(self) -> bool:
@@ -163,6 +164,11 @@ class Verb:
     arguments: tuple[str, ...] = ()  # its own, such as k; taken from its function
     check: Callable[[Query], None] | None = None
     options: tuple[str, ...] = tuple(OPTION_FIELDS)  # those that have a meaning for it
+    remedies: Mapping[str, str] = field(default_factory=dict)  # for options that have none
+    shortest: tuple[int, int] = (SHORTEST_WORD, SHORTEST_BY_DEFAULT)  # k at least, and by default
+    # For a verb whose rows do not each follow from one unit: returns a function that takes the
+    # query and a source, and gives the schema and the batches.
+    across_units: Callable[[], Callable[..., Any]] | None = None
 
     def __str__(self) -> str:
         return self.name

@@ -7,9 +7,13 @@ from aw_frames.query.options import OPTION_FIELDS, Verb
 
 _ARGUMENT_HELP = {
     "data": "A sequence, a list of them, a Path, a frame, or any Arrow array or stream.",
-    "words": "The words to score. Nucleotide words may use IUPAC codes.",
-    "k": "The word length, an inclusive range (low, high) or a set. Default: all from 3.",
+    "words": "The words to look for. Nucleotide words may use IUPAC codes.",
+    "k": "The word length, an inclusive range (low, high) or a set. Default: all lengths.",
     "rho": "The threshold for std. A word exactly at it is reported. Optional with top.",
+    "reference": "The sequences that lack the words, in any form that data may have.",
+    "minimal": "Give only the words whose prefix and suffix do occur in the reference.",
+    "metric": "tetra, delta (Karlin's), or lw (by minimal absent words).",
+    "regions": "A BED, GFF3, GTF, GenBank or EMBL file, or a frame of chrom, start and end.",
 }
 _HELP = _ARGUMENT_HELP | {name: option.metadata["help"] for name, option in OPTION_FIELDS.items()}
 

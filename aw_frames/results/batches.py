@@ -18,7 +18,7 @@ from aw_frames.results.extras import EXTRAS
 from aw_frames.results.ordering import SortedHits
 from aw_frames.results.scored_words import ScoredWords
 from aw_frames.runtime import memory
-from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrays import Array, ranges
 from aw_frames.runtime.arrow_types import as_type
 from aw_frames.runtime.buffers import from_numpy, repeated, sizes_of
 from aw_frames.runtime.workers import Workers
@@ -35,6 +35,19 @@ def too_large(query: Query) -> str:
     return (
         f"use {' or '.join(fewer)}, or stream aw.{query.verb}(..., sort=False) to aw.write_parquet"
     )
+
+
+def bounded_ranges(lengths: Array, bytes_per_symbol: int) -> Iterator[slice]:
+    """Cut words into the rows of batches."""
+    weights = np.maximum(lengths * bytes_per_symbol, BYTES_PER_BATCH // ROWS_PER_BATCH)
+    return ranges(weights, BYTES_PER_BATCH)
+
+
+def key_columns(keys: list[pa.Array], units: Array, schema: pa.Schema) -> list[pa.Array]:
+    """Return the keys of some rows, which belong to these units."""
+    return [
+        as_type(_taken(key, units), kind) for key, kind in zip(keys, schema.types, strict=False)
+    ]
 
 
 @dataclass(frozen=True)
@@ -117,8 +130,7 @@ class BatchBuilder:
     ) -> pa.RecordBatch:
         units, f, expected, std, offsets = scores
         spelled = spelling.spell(hits, offsets[-1], codes, legend.vocabulary.symbols)
-        keys = zip(legend.keys, self.schema.types, strict=False)
-        columns = [as_type(_taken(key, units), kind) for key, kind in keys]
+        columns = key_columns(legend.keys, units, self.schema)
         columns.append(legend.vocabulary.words(spelled, offsets, self.schema.field("word").type))
         columns += map(from_numpy, (f, expected, std, f == 0))
         words = ScoredWords(

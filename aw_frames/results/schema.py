@@ -12,6 +12,7 @@ from aw_frames.query.options import Query
 from aw_frames.results.extras import EXTRAS
 
 METADATA_KEY = "aw_frames"
+PROFILE = "aw_frames_profile"
 _FORMAT_VERSION = 1
 _NO_EFFECT_ON_RESULT = ("threads", "progress")
 
@@ -25,11 +26,35 @@ def word_type(column: pa.DataType, plain: pa.DataType, coding: Coding) -> pa.Dat
 
 def word_columns(query: Query, word: pa.DataType) -> list[pa.Field]:
     """Return the columns after the keys, for the verbs that score words."""
-    window = [(name, pa.int64()) for name in WINDOW_COLUMNS if query.window]
     scores = [("f", pa.int64()), ("E", pa.float64()), ("std", pa.float64())]
     extras = [(name, EXTRAS[name].type) for name in query.extra]
-    columns = [*window, ("word", word), *scores, ("absent", pa.bool_()), *extras]
-    return [pa.field(*column) for column in columns]
+    return _fields(query, ("word", word), *scores, ("absent", pa.bool_()), *extras)
+
+
+def location_columns(query: Query, word: pa.DataType) -> list[pa.Field]:
+    """Return the columns after the keys, for ``locate``."""
+    place = [(name, pa.int64()) for name in WINDOW_COLUMNS]
+    return _fields(query, *place, ("word", word), ("strand", pa.large_string()), ("match", word))
+
+
+def count_columns(query: Query, word: pa.DataType) -> list[pa.Field]:
+    """Return the columns after the keys, for ``absent_from``."""
+    return _fields(query, ("word", word), ("f", pa.int64()))
+
+
+def profile_columns(query: Query, _word: pa.DataType) -> list[pa.Field]:
+    """Return the columns after the keys, for what ``distances`` keeps of each unit."""
+    return _fields(query, (PROFILE, pa.large_binary()))
+
+
+def no_columns(_query: Query, _word: pa.DataType) -> list[pa.Field]:
+    """Return nothing, for a verb that copies no keys."""
+    return []
+
+
+def _fields(query: Query, *columns: tuple[str, pa.DataType]) -> list[pa.Field]:
+    window = [(name, pa.int64()) for name in WINDOW_COLUMNS if query.window]
+    return [pa.field(*column) for column in (*window, *columns)]
 
 
 def metadata(query: Query, coding: Coding) -> dict[str, str]:
@@ -43,6 +68,7 @@ def metadata(query: Query, coding: Coding) -> dict[str, str]:
         "rho": query.rho,
         "words": query.words,
     }
+    record |= {n: x for n, x in query.own.items() if isinstance(x, bool | str) and n != "reference"}
     record |= {n: getattr(query, n) for n in query.verb.options if n not in _NO_EFFECT_ON_RESULT}
     record |= {"alphabet": coding.name, "letters": coding.letters or None}
     record |= {"version": __version__, "format": _FORMAT_VERSION}

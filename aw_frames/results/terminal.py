@@ -44,4 +44,5 @@ def write_table(reader: pa.RecordBatchReader, terminal: TextIO, most_rows: int =
         line = "  ".join(pad + cell if right else cell + pad for cell, pad, right in cells)
         print(line.rstrip(), file=terminal)
     more = f"; the first {most_rows:,} are shown, use -o FILE for all" if total > most_rows else ""
-    print(f"{total:,} {'word' if total == 1 else 'words'}{more}", file=terminal)
+    noun = "word" if "f" in names else "row"
+    print(f"{total:,} {noun}{'s' * (total != 1)}{more}", file=terminal)

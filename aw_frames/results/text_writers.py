@@ -4,11 +4,12 @@ import json
 from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import as_type, is_text, without_views
-from aw_frames.runtime.buffers import bytes_of, from_strings
+from aw_frames.runtime.buffers import bytes_of, from_numpy, from_strings
 from aw_frames.runtime.workers import Workers
 
 _ROWS_FOR_KERNELS = 1 << 14  # fewer are not worth loading compiled code
@@ -22,6 +23,23 @@ def write_tsv(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None)
 def write_csv(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
     """Write for spreadsheets: text that would run as a formula gets an apostrophe before it."""
     _write_delimited(reader, file, threads, _Dialect(",", for_spreadsheets=True))
+
+
+def write_bed(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
+    """Write locations as BED6. The last key is the chrom, and the word the name."""
+    chrom, dialect = (
+        reader.schema.get_field_index("start") - 1,
+        _Dialect("\t", for_spreadsheets=False),
+    )
+    if chrom < 0:
+        raise ValueError("a BED file needs an id for each sequence; name its column with keep=")
+
+    def lines(batch: pa.RecordBatch) -> Array:
+        score = from_numpy(np.zeros(len(batch), np.int64))
+        return dialect.lines([*batch.columns[chrom : chrom + 4], score, batch["strand"]])
+
+    with Workers(threads) as workers:
+        file.writelines(some.data for some in workers.map(lines, reader))
 
 
 class _Dialect(NamedTuple):

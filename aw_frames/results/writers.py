@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from aw_frames.results.safe_files import replacing
 from aw_frames.results.schema import METADATA_KEY
-from aw_frames.results.text_writers import write_csv, write_tsv
+from aw_frames.results.text_writers import write_bed, write_csv, write_tsv
 from aw_frames.runtime.arrow_types import as_type, with_wide_indices, without_views
 from aw_frames.runtime.buffers import size_of
 from aw_frames.runtime.libraries import is_instance
@@ -127,4 +127,5 @@ WRITERS: dict[str, Writer] = {
     **dict.fromkeys((".arrow", ".feather", ".ipc"), _write_arrow),
     ".tsv": write_tsv,
     ".csv": write_csv,
+    ".bed": write_bed,
 }

@@ -32,11 +32,14 @@ class Progress:
         """Draw the bar, once the work has turned out to be long."""
         if not self._show or time.monotonic() < self._appears_at:
             return
+        total = self._total()  # for files, an estimate that gets better
         if self._bar is None:
             from tqdm.auto import tqdm
 
-            self._bar = tqdm(unit=" letters", unit_scale=True, leave=False, miniters=0, smoothing=0)
-        self._bar.total = total = self._total()  # for files, an estimate that gets better
+            self._bar = tqdm(
+                total=total, unit=" letters", unit_scale=True, leave=False, miniters=0, smoothing=0
+            )
+        self._bar.total = total
         self._bar.update(min(self._done, total or self._done) - self._bar.n)
 
     def close(self) -> None:

@@ -13,6 +13,7 @@ from aw_frames.runtime.doubts import Doubts
 from aw_frames.sources.blocks import name_of, peek
 from aw_frames.sources.charsets import as_utf8
 from aw_frames.sources.compression import plain_blocks
+from aw_frames.sources.flat_files import flat_source
 from aw_frames.sources.opened import OpenFile, suffix_of
 from aw_frames.sources.prose import prose_source
 from aw_frames.sources.reading import Reading
@@ -44,6 +45,9 @@ FORMATS = {
     "bare": Format(_records),
     "empty": Format(_records),
     "prose": Format(lambda file, _: prose_source(file)),
+    "genbank": Format(flat_source, rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S"),
+    "swiss": Format(flat_source, rb"\s*ID   \S.* AA\.[\r\n]"),
+    "embl": Format(flat_source, rb"\s*ID   \S"),
     "csv": Format(delimited_source, is_table=True),
     "parquet": Format(
         columnar_source, b"PAR1", (".parquet", ".parq", ".pq"), is_table=True, is_binary=True
@@ -60,8 +64,6 @@ _CONVERT = "convert it to FASTA"
 _FOREIGN = {
     rb"BAM\x01|CRAM[\x01-\x04]": "a BAM or CRAM file; convert it with samtools fasta",
     rb"@(HD|SQ|RG|PG)\t[A-Z]{2}:": "a SAM file; convert it with samtools fasta",
-    rb"(?s)(?:[^>@;].{0,2000}?\n)??\s*LOCUS {2,}\S": f"a GenBank file; {_CONVERT}",
-    rb"\s*ID   \S": f"an EMBL or UniProt flat file; {_CONVERT}",
     rb"(?i)\s*<(!doctype|html|head|body|\?xml|!--)": "an HTML or XML page; download it again",
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip or Office file; unpack it, or save it as CSV",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
@@ -96,10 +98,10 @@ def read_file(path: Path, reading: Reading) -> Source:
 def open_file(path: Path, reading: Reading) -> OpenFile:
     """Recognise a file by its content, or raise an error that says what it is instead."""
     head, blocks = peek(plain_blocks(path, reading))
-    if name := _by_signature(head, is_binary=True):
+    if name := by_signature(head, is_binary=True):
         return OpenFile(path, name, blocks, reading)
     head, blocks = peek(as_utf8(blocks, path))
-    if name := _by_signature(head, is_binary=False):
+    if name := by_signature(head, is_binary=False):
         return OpenFile(path, name, blocks, reading)
     for pattern, description in _FOREIGN.items():
         if re.match(pattern, head):
@@ -124,7 +126,8 @@ def holds_sequences(path: Path) -> bool:
     return file.format != "empty" and not file.title_lines
 
 
-def _by_signature(head: bytes, *, is_binary: bool) -> str | None:
+def by_signature(head: bytes, *, is_binary: bool) -> str | None:
+    """Return the format that starts so, if any does."""
     for name, format in FORMATS.items():
         if format.is_binary == is_binary and format.signature and re.match(format.signature, head):
             return name

@@ -111,7 +111,7 @@ def test_the_schema_is_the_same_without_rows(surface, table, options):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"k": 2}, "k must be 3 or more"),
+        ({"k": 1}, "k must be 2 or more"),
         ({"k": (6, 4)}, "low <= high"),
         ({"rho": 0}, "finite negative"),
         ({"rho": float("-inf")}, "finite negative"),

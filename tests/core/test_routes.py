@@ -139,7 +139,8 @@ def test_satellites_whose_copies_are_followed_together(random, route, period):
 @pytest.mark.parametrize("route", ["handover"], indirect=True)
 def test_the_64_bit_positions_of_huge_sequences(random, route, monkeypatch):
     for name in (
-        "pruned.roots.position_type",
+        "pruned.byte_roots.position_type",
+        "pruned.packed_roots.position_type",
         "pruned.descent.position_type",
         "suffix.suffix_array.index_type",
     ):

@@ -17,6 +17,7 @@ def test_help_and_editors_see_every_option():
         "k",
         "rho",
         "words",
+        "own",
     }
     for verb in (aw.score, pd.Series().aw.avoided, pl.col("x").aw.minimal_absent):
         assert set(OPTION_FIELDS) <= set(inspect.signature(verb).parameters)

@@ -133,7 +133,10 @@ def test_headers_and_empty_records(save, content, expected):
         ("@a\nACGT\n", "the last FASTQ record is cut short"),
         ("@a\nACGT\n@b\nAC\n+\nII\n", "line 3: the FASTQ record before this line is cut short"),
         ("@a\nACGT\n+\nII\n@b x\nAC\n+\nII\n", "line 5: a FASTQ quality is not as long"),
-        ("LOCUS       U00096   4639675 bp\nORIGIN\n", "is a GenBank file"),
+        (
+            "LOCUS       U00096   4639675 bp\nORIGIN\n",
+            "line 2: (not valid genbank|the last record is cut short)",
+        ),
         (bgzf(b"BAM\x01\0\0\0\0", b""), "is a BAM or CRAM file"),
         ("<!DOCTYPE html>\n<html>\n>x\n", "is an HTML or XML page"),
         (bytes(range(256)), "is binary data"),

@@ -13,6 +13,7 @@ from aw_frames.runtime.jit import helper, kernel, pasted, signed, unsigned
 BLOCK = 4096
 _CACHED_CELLS = 1 << 20
 _PREFETCH_DISTANCE = 64
+_STRIP = 32  # rows that stay in the cache
 
 
 class Shape(NamedTuple):
@@ -142,3 +143,25 @@ def add_prefixes(table: Array, shape: Shape) -> None:
             for word in range(len(shorter)):
                 for letter in range(sigma):
                     shorter[word] += longer[unsigned(word * sigma + letter)]
+
+
+def mirrored_level(counts: Array, length: int, complement: Array) -> Array:
+    """Return for each word of one length the cell of its reverse complement."""
+
+    def mirrors(letters: int) -> Array:
+        indexes = np.zeros(1, np.int64)
+        for place in range(letters):
+            indexes = np.add.outer(indexes, complement * len(complement) ** place).ravel()
+        return indexes
+
+    # As a matrix of first halves by second halves, that is the reordered transpose.
+    heads, tails = mirrors(length // 2), mirrors(length - length // 2)
+    matrix, result = (
+        counts.reshape(len(tails), len(heads)),
+        np.empty((len(heads), len(tails)), counts.dtype),
+    )
+    for first in range(0, len(tails), _STRIP):
+        result[:, first : first + _STRIP] = (
+            matrix[tails[first : first + _STRIP]].take(heads, axis=1).T
+        )
+    return result.ravel()

@@ -25,6 +25,7 @@ from aw_frames.runtime.workers import Workers
 _LARGEST_TABLE = 1 << 20
 _ROWS_PER_STEP = 1 << 16
 _LETTERS_PER_STEP = 1 << 20
+_FEWEST_LETTERS_PER_STEP = 1 << 14
 _CELLS_PER_STEP = 1 << 24
 _BYTES_TO_SORT_A_MATCH = 3 * matching.MATCH.itemsize
 
@@ -144,29 +145,16 @@ class NamedSearch:
         changes = np.zeros((len(windows.units) + 1, len(lengths), 4), np.int64)
         whole = lay_out(one_row(windows.codes, windows.sigma), self.rule.longest)
         for piece in pieces_of(
-            whole, max(_LETTERS_PER_STEP // len(lengths), 1 << 14, self.rule.longest)
+            whole,
+            max(_LETTERS_PER_STEP // len(lengths), _FEWEST_LETTERS_PER_STEP, self.rule.longest),
         ):
             matches = matching.find(piece, self._anchors_of_all, every, self.workers)[1]
             matching.note_windows(matches, lengths, windows.units, changes)
         self._add_counts(np.cumsum(changes[:-1], axis=0), sums)
 
     def _add_phase(self, units: Sequences, layout: Layout, sums: Sums) -> None:
-        """List the occurrences of all parts, and count those that start in their phase."""
-        every, listed = np.full(len(self._lengths), 1 << matching.INFIX), []
-        first_span, origins = layout.units["first_span"], span_origins(layout)
-        step = max(_LETTERS_PER_STEP // len(every), 1 << 12)
-        for piece in pieces_of(layout, step) if len(units) == 1 else [layout]:
-            matches = matching.find(piece, self._anchors_of_all, every, self.workers)[1]
-            is_pair = self._lengths[matches["name"]] == 2
-            inner = matches["start"] + ~is_pair  # where the suffix and the infix start
-            row = np.searchsorted(origins, inner, side="right") - 1
-            row = first_span[matches["unit"]] if len(origins) == len(units) else row
-            inner -= origins[row]
-            outer = np.where(is_pair, inner, (inner - 1) % (units.stops - units.starts)[row])
-            outer_fits, inner_fits = (
-                (x + units.phases[row]) % 3 == self.phase for x in (outer, inner - 1)
-            )
-            matches["parts"] &= outer_fits * 0b0011 | inner_fits * 0b1100
+        listed = []
+        for matches, _ in self.occurrences(units, layout, matching.INFIX):
             for part in range(4):
                 np.add.at(
                     sums.counts[:, :, part],
@@ -178,6 +166,36 @@ class NamedSearch:
             families.add_matches(
                 np.concatenate(listed), layout.codes, self.patterns, self.complement, sums.tests
             )
+
+    def occurrences(
+        self, units: Sequences, layout: Layout, part: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """Yield the matches that have a part, a piece at a time, and their offsets in their rows.
+
+        Under a phase, each match keeps only the parts that start in theirs.
+        """
+        listed, origins = np.full(len(self._sought.lengths), 1 << part), span_origins(layout)
+        step = max(_LETTERS_PER_STEP // len(listed), _FEWEST_LETTERS_PER_STEP, self.rule.longest)
+
+        def find(piece: Layout) -> tuple[Array, Array]:
+            matches = matching.find(piece, self._anchors_of_all, listed, self.workers)[1]
+            is_pair = self._sought.lengths[matches["name"]] == 2
+            inner = matches["start"] + ~is_pair  # where the suffix and the infix start
+            row = (
+                matches["unit"]
+                if len(origins) == len(units)
+                else np.searchsorted(origins, inner, side="right") - 1
+            )
+            inner -= origins[row]
+            outer = np.where(is_pair, inner, (inner - 1) % (units.stops - units.starts)[row])
+            if self.phase is not None:
+                outer_fits, inner_fits = (
+                    (x + units.phases[row]) % 3 == self.phase for x in (outer, inner - 1)
+                )
+                matches["parts"] &= outer_fits * 0b0011 | inner_fits * 0b1100
+            return matches, outer
+
+        return self.workers.map(find, pieces_of(layout, step) if len(units) == 1 else [layout])
 
     def _match(self, all_anchors: list[Anchors], layout: Layout) -> tuple[Array, Array]:
         return matching.find(layout, all_anchors, self._listed, self.workers)

@@ -11,11 +11,11 @@ from aw_frames.core.dense.tally import CHUNK, Tally
 from aw_frames.core.layout import Layout, next_break, split_spans
 from aw_frames.core.pruned import roots as pruned
 from aw_frames.core.pruned.descent import Roots, descend_roots, new_scratch, position_type
-from aw_frames.core.pruned.roots import Chosen, Step, ranges
+from aw_frames.core.pruned.roots import Chosen, Step
 from aw_frames.core.pruned.search_state import Account, Descent
 from aw_frames.core.scoring import Rule
 from aw_frames.runtime import memory
-from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrays import Array, ranges
 from aw_frames.runtime.intrinsics import prefetch
 from aw_frames.runtime.jit import kernel, unsigned
 from aw_frames.runtime.workers import Workers

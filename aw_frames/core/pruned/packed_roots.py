@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aw_frames.core.dense.counting import Shape
+from aw_frames.core.dense.counting import Shape, mirrored_level
 from aw_frames.core.dense.tally import Tally
 from aw_frames.core.layout import Layout, one_span, spans_between, split_spans
 from aw_frames.core.packed import (
@@ -29,11 +29,11 @@ from aw_frames.core.packed_unit import SHARE_OF_PACKING, PackedLayout
 from aw_frames.core.pruned import four_letters
 from aw_frames.core.pruned import roots as pruned
 from aw_frames.core.pruned.descent import position_type
-from aw_frames.core.pruned.roots import Chosen, Step, ranges
+from aw_frames.core.pruned.roots import Chosen, Step
 from aw_frames.core.pruned.search_state import Account, Descent
 from aw_frames.core.scoring import Rule
 from aw_frames.runtime import memory
-from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.arrays import Array, ranges
 from aw_frames.runtime.intrinsics import load_bits, lowest_bit, prefetch
 from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 from aw_frames.runtime.workers import Workers
@@ -94,7 +94,8 @@ class PackedRoots:
         self._workers.each(add, filter(len, split_spans(forward, 1 + layout.forward_size // CHUNK)))
         counts: Array = tally.finish().astype(position_type(self.size), copy=False)
         for length in range(shape.shallowest, shape.depth + 1) if layout.strands == 2 else ():
-            _add_mirrors(counts[shape.base[length] : shape.base[length + 1]], length)
+            words = counts[shape.base[length] : shape.base[length + 1]]
+            words += mirrored_level(words, length, np.arange(SIGMA)[::-1])
         return counts
 
     def letters(self, start: int, count: int) -> Array:
@@ -184,19 +185,6 @@ class PackedRoots:
             Step(roots.indexes[firsts[step.start]], sizes[step].sum(), partial(run, step))
             for step in ranges(sizes, pruned.POSITIONS_PER_STEP)
         ]
-
-
-def _add_mirrors(counts: Array, length: int) -> None:
-    """Add to each word's count that of its reverse complement: a transposed, reordered matrix."""
-
-    def mirrors(letters: int) -> Array:
-        return np.arange(SIGMA**letters)[::-1].reshape([SIGMA] * letters).T.ravel()
-
-    heads, tails = mirrors(length // 2), mirrors(length - length // 2)
-    reverse = counts.reshape(len(tails), len(heads)).take(tails, axis=0).take(heads, axis=1)
-    forward = counts.reshape(len(heads), len(tails))
-    for first in range(0, len(tails), 32):  # in strips, which stay in the cache
-        forward[:, first : first + 32] += reverse[first : first + 32].T
 
 
 @helper

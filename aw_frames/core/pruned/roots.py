@@ -4,7 +4,6 @@ A root is an infix at the table's last level that may still have a hit around an
 """
 
 from collections.abc import Callable, Generator, Iterator
-from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -128,13 +127,6 @@ def _descend(
             yield hits
         steps.clear()  # their positions go before the next ones come
     return None
-
-
-def ranges(sizes: Array, target: int) -> Iterator[slice]:
-    """Cut items into neighbouring ranges whose sizes add up to about ``target``."""
-    bins = (np.cumsum(sizes) - sizes) // target
-    edges = [*np.flatnonzero(np.diff(bins, prepend=-1)).tolist(), len(sizes)]
-    return (slice(start, stop) for start, stop in pairwise(edges))
 
 
 def _short_circles_are_rare(unit: LongUnit, counts: Array, shape: Shape, rule: Rule) -> bool:

@@ -13,8 +13,7 @@ from aw_frames.runtime.buffers import from_strings
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import warn
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
-from aw_frames.sources.blocks import Blocks
-from aw_frames.sources.charsets import Decoder
+from aw_frames.sources.lines import decoded_lines
 from aw_frames.sources.opened import OpenFile
 from aw_frames.sources.source import Part, Source
 from aw_frames.sources.tables.cells import Cells, split
@@ -33,7 +32,7 @@ _SEQUENCE_CELL = re.compile(r"(?i:[ACGTUN]{8,})|[A-Z]{25,}")
 
 def delimited_source(file: OpenFile, query: Query | None) -> Source:
     """Find the separator and the header, below any title."""
-    lines, first, size = _decoded_lines(file), [], 0
+    lines, first, size = decoded_lines(file), [], 0
     for line in lines:
         first.append(line)
         size += len(line)
@@ -71,24 +70,6 @@ def _weigh_header(header: list[str], rows: list[list[str]], place: str, doubts: 
             assumed = f"{name!r} was taken for a column's name, but looks like a sequence"
             remedy = "add a first line such as 'sequence', or confirm the name with column="
             doubts.note("header", place, assumed, remedy)
-
-
-def _decoded_lines(file: OpenFile) -> Iterator[str]:
-    decoder = Decoder(file.name, file.doubts)
-    for number, line in enumerate(_lines(file.blocks), 1):
-        yield decoder.decode(line, f"line {number}")
-
-
-def _lines(blocks: Blocks) -> Iterator[bytes]:
-    pending: list[bytes] = []
-    for block in blocks:
-        # A final CR may be half of a CRLF.
-        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, len(block) - 1)) + 1
-        if end:
-            yield from b"".join([*pending, block[:end]]).splitlines(keepends=True)
-            pending.clear()
-        pending.append(block[end:])
-    yield from b"".join(pending).splitlines(keepends=True)
 
 
 def _find_header(lines: list[str], wanted: tuple[str, ...]) -> tuple[str, int]:

@@ -1,0 +1,143 @@
+"""A reference as a count table or as a suffix array. Both give the same matches."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aw_frames.core.dense.counting import Shape, mirrored_level
+from aw_frames.core.layout import Layout, letter_at
+from aw_frames.core.suffix.suffix_array import common_prefixes, index_type, suffix_array
+from aw_frames.runtime import memory
+from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
+from aw_frames.runtime.workers import Workers
+
+FOREIGN, BREAK = -1, -2  # a letter that the reference lacks, and no letter
+_FAN_BITS = 4
+_FAN = 1 << _FAN_BITS
+
+
+class Matches(NamedTuple):
+    """By position: the longest match, and a rank that orders it among those of its length."""
+
+    lengths: Array
+    ranks: Array
+
+
+class WordTable(NamedTuple):
+    """Which words of up to ``shape.depth`` letters occur."""
+
+    shape: Shape
+    occurs: Array
+
+
+class SuffixIndex(NamedTuple):
+    """The sorted suffixes, and what each shares with the one before it."""
+
+    text: Array
+    sigma: int
+    order: Array
+    ranks: Array
+    shared: Array  # by rank; then the least of each 16 of those, and so on
+    levels: Array  # where each of those starts
+
+
+def word_table(counts: Array, shape: Shape, complement: Array | None) -> WordTable:
+    """Keep of a count table only which words occur, with a complement on either strand."""
+    occurs = counts > 0
+    if complement is not None:
+        for length in range(1, shape.depth + 1):
+            words = occurs[shape.base[length] : shape.base[length + 1]]
+            words |= mirrored_level(words, length, complement)
+    return WordTable(shape, occurs)
+
+
+def suffix_index(layout: Layout, workers: Workers) -> SuffixIndex:
+    """Index the text of a layout."""
+    text = np.append(layout.codes, layout.codes.dtype.type(layout.sigma))
+    size = 4 * len(text) * np.dtype(index_type(len(text))).itemsize
+    memory.require(
+        size, f"the index of a reference of {len(text):,} letters", "use a small fixed k"
+    )
+    order = suffix_array(text, layout.sigma + 1, workers)
+    levels = [common_prefixes(text, layout.sigma, order, workers)[order]]
+    while len(levels) == 1 or len(levels[-1]) > _FAN:
+        levels[-1] = np.append(levels[-1], np.zeros(_FAN - len(levels[-1]) % _FAN, order.dtype))
+        levels.append(levels[-1].reshape(-1, _FAN).min(axis=1))
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order), dtype=order.dtype)
+    starts = np.cumsum([0, *map(len, levels)])
+    return SuffixIndex(text, layout.sigma, order, ranks, np.concatenate(levels), starts)
+
+
+def match(index: WordTable | SuffixIndex, text: Array, longest: int, cancelled: Array) -> Matches:
+    """Match a text of the reference's codes, FOREIGN and BREAK, which ends in a break."""
+    matches = Matches(np.zeros(len(text), np.int64), np.zeros(len(text), np.int64))
+    if isinstance(index, WordTable):
+        _match_table(index, text, matches, cancelled)
+    else:
+        _match_suffixes(index, text, longest, matches, cancelled)
+    return matches
+
+
+@kernel
+def _match_table(table: WordTable, text: Array, matches: Matches, cancelled: Array) -> None:
+    (sigma, depth, _, base), length, word = table.shape, signed(0), signed(0)
+    for start in range(len(text)):
+        while length < depth and text[start + length] >= 0:
+            longer = word * sigma + text[start + length]
+            if not table.occurs[unsigned(base[length + 1] + longer)]:
+                break
+            word, length = longer, length + 1
+        matches.lengths[start], matches.ranks[start] = length, word
+        if length:  # without its first letter, the match still occurs
+            word, length = word - text[start] * (base[length] - base[length - 1]), length - 1
+        if cancelled[0]:
+            return
+
+
+@helper
+def _edge(index: SuffixIndex, rank: int, depth: int, step: int) -> int:
+    """Return the nearest rank from this one on, in one direction, that shares less than a depth."""
+    level = signed(0)
+    while index.shared[unsigned(index.levels[level] + rank)] >= depth:
+        leaves_block = (rank + (step > 0)) % _FAN == 0
+        level, rank = (
+            (level + 1, (rank >> _FAN_BITS) + step) if leaves_block else (level, rank + step)
+        )
+    while level:
+        level, rank = level - 1, (rank << _FAN_BITS) + (0 if step > 0 else _FAN - 1)
+        while index.shared[unsigned(index.levels[level] + rank)] >= depth:
+            rank += step
+    return rank
+
+
+@kernel
+def _match_suffixes(
+    index: SuffixIndex, text: Array, longest: int, matches: Matches, cancelled: Array
+) -> None:
+    """Keep one place in the reference that has the match, and look at others only when it fails."""
+    sigma, order, length, place = index.sigma, index.order, signed(0), signed(0)
+    for start in range(len(text)):
+        first = signed(0)
+        while length < longest and text[start + length] != BREAK:
+            letter = text[start + length]
+            if letter_at(index.text, place + length, sigma) != letter:
+                first, stop = signed(0), len(order)
+                if length:
+                    rank = signed(index.ranks[unsigned(place)])
+                    first, stop = _edge(index, rank, length, -1), _edge(index, rank + 1, length, 1)
+                low, high = first if stop - first > 1 else stop, stop
+                while low < high:
+                    middle = (low + high) >> 1
+                    is_before = letter_at(index.text, order[middle] + length, sigma) < letter
+                    low, high = (middle + 1, high) if is_before else (low, middle)
+                if low == stop or letter_at(index.text, order[low] + length, sigma) != letter:
+                    break
+                place = signed(order[low])
+            length += 1
+        matches.lengths[start], matches.ranks[start] = length, first
+        if length:
+            place, length = place + 1, length - 1
+        if cancelled[0]:
+            return

@@ -1,0 +1,1 @@
+"""Regions of sequences: from annotation files, or from a frame."""
