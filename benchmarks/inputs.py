@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+from isal import igzip
 
 import aw_frames as aw
 
 FOLDER = Path(__file__).parent / "data"
 ECOLI = Path(__file__).parent.parent / "examples" / "data" / "ecoli_k12.fa.gz"
 DNA, PROTEIN = b"ACGT", b"ACDEFGHIKLMNPQRSTVWY"
+COPIES_IN_MAMMAL, _DIVERGENCE = 48, 0.1
 
 
 def _from_debian(package: str, member: str) -> Path:
@@ -48,6 +50,19 @@ def chromosome_file() -> Path:
 def chromosome_archive() -> Path:
     """Return human chromosome 20 as BGZF."""
     return examples("vt-examples", "vt/examples/ref/20.fa.gz")[0]
+
+
+def mammal_file() -> Path:
+    """Join diverged copies of chromosome 20, so that each family of repeats is as large as ours."""
+    path = FOLDER / "mammal.fa.gz"
+    if not path.exists():
+        letters, unfinished = letters_of(chromosome()), path.with_suffix("")
+        with igzip.open(unfinished, "wb", compresslevel=1) as file:
+            for number in range(COPIES_IN_MAMMAL):
+                file.write(b"" if number % 2 else b"\n>chr%d\n" % number)
+                file.write(mutated(letters, _DIVERGENCE, 2 * number).data)
+        unfinished.rename(path)
+    return path
 
 
 def genome_folder() -> Path:

@@ -5,25 +5,9 @@ from pathlib import Path
 
 import inputs
 import pyarrow.parquet as pq
-from isal import igzip
 from measuring import agree, at_most, heading, row, run_python
 
-_CHROMOSOMES, _COPIES_IN_EACH = 24, 2
-_DIVERGENCE = 0.1
 _QUERY = "aw.write_parquet(aw.avoided(Path('{}'), rho=-10, pool=True, strand='both', {}), '{}')"
-
-
-def _genome() -> Path:
-    """Join diverged copies of chromosome 20, so that each family of repeats is as large as ours."""
-    path = inputs.FOLDER / "mammal.fa.gz"
-    if not path.exists():
-        letters, unfinished = inputs.letters_of(inputs.chromosome()), path.with_suffix("")
-        with igzip.open(unfinished, "wb", compresslevel=1) as file:
-            for number in range(_CHROMOSOMES * _COPIES_IN_EACH):
-                file.write(b"" if number % _COPIES_IN_EACH else b"\n>chr%d\n" % number)
-                file.write(inputs.mutated(letters, _DIVERGENCE, 2 * number).data)
-        unfinished.rename(path)
-    return path
 
 
 def mammal() -> None:
@@ -40,7 +24,7 @@ def mammal() -> None:
     imports, letters = run_python("").peak_bytes, len(inputs.chromosome()[0].as_buffer())
     genomes = {
         "chromosome 20": (inputs.chromosome_archive(), 1),
-        "48 diverged copies": (_genome(), _CHROMOSOMES * _COPIES_IN_EACH),
+        "48 diverged copies": (inputs.mammal_file(), inputs.COPIES_IN_MAMMAL),
     }
     with tempfile.TemporaryDirectory(dir=inputs.FOLDER) as folder:
         every, dense = Path(folder, "all.parquet"), Path(folder, "k12.parquet")

@@ -8,6 +8,7 @@ import time
 from importlib.metadata import version
 
 import analyses
+import comparisons
 import edges
 import inputs
 import jobs
@@ -22,7 +23,7 @@ SECTIONS = {
         *(jobs.whole_jobs, jobs.cliffs, mammal.mammal),
         *(speed.in_memory, speed.from_file, speed.threads, speed.worst_cases, speed.start_up),
         *(scale.memory, paper.experiments, scale.streaming, scale.large_chromosome, scale.cluster),
-        *(analyses.models,),
+        *(analyses.models, comparisons.comparisons),
         *(edges.guesses, edges.large_columns),
     )
 }
