@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar, Unpack
 
 import pyarrow as pa
 
+from aw_frames.frames.computed_keys import with_key_columns
 from aw_frames.query import checks
-from aw_frames.query.arguments import make_query
 from aw_frames.query.options import OPTION_FIELDS, Lengths, Options, Query, Verb, Words
 from aw_frames.query.signatures import spell_out
 from aw_frames.results.extras import EXTRAS
@@ -53,7 +53,7 @@ def _declare(verb: Verb) -> Callable[[Function], Function]:
 def _stream(name: str, data: object, arguments: Mapping[str, object]) -> pa.RecordBatchReader:
     from aw_frames.engine.run import start  # Numba
 
-    query = make_query(VERBS[name].verb, arguments)
+    data, query = with_key_columns(data, VERBS[name].verb, arguments)
     return pa.RecordBatchReader.from_batches(*start(query, open_source(data, query)))
 
 

@@ -71,7 +71,10 @@ print(re.search(r"VmHWM:\\s+(\\d+)", pathlib.Path("/proc/self/status").read_text
 def run_python(code: str, **options: Any) -> Finished:
     """Run code in a new process, and measure its peak resident memory (Linux)."""
     preamble = "import time, numba, pyarrow.parquet, aw_frames as aw\nfrom pathlib import Path\n"
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *sys.path]),
+    }
     done = run([sys.executable, "-c", preamble + code + _REPORT_PEAK], env=environment, **options)
     *lines, peak = done.output.splitlines()
     return Finished(done.seconds, 1024 * int(peak), "\n".join(lines))

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
-from aw_frames.query.arguments import make_query
+from aw_frames.frames.computed_keys import with_key_columns
 from aw_frames.query.options import Query
 from aw_frames.query.signatures import spell_out
 from aw_frames.verbs import VERBS, Declared
@@ -49,11 +49,9 @@ def _method(declared: Declared) -> Callable[..., object]:
             raise TypeError(f"{verb}() missing 1 required argument: {name!r}")
         names_nothing = "words" in own and arguments["words"] is None and arguments.get("k") is None
         if names_nothing and "column" in given and not self._has_column(given["column"]):
-            arguments["column"], arguments["words"] = (
-                None,
-                given["column"],
-            )  # as in score(data, words)
-        return self._run(make_query(verb, arguments))
+            arguments |= {"column": None, "words": given["column"]}  # as in score(data, words)
+        data, query = with_key_columns(self._data, verb, arguments)
+        return type(self)(data)._run(query)
 
     method.__name__, method.__qualname__ = verb.name, f"{Verbs.__name__}.{verb}"
     method.__doc__ = declared.summary

@@ -3,39 +3,36 @@
 import argparse
 import gc
 import os
+import re
 import signal
 import sys
 import warnings
 from contextlib import ExitStack, suppress
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from functools import partial
+from typing import NoReturn
 
 import pyarrow as pa
 
-from aw_frames import plot
 from aw_frames.cli.arguments import UsageError, parse
 from aw_frames.cli.compiling import compile_all, compiling_beside
-from aw_frames.plot.pictures import import_matplotlib
+from aw_frames.cli.drawing import Drawing
+from aw_frames.cli.inputs import query_and_source
+from aw_frames.cli.spelling import in_command_terms
 from aw_frames.query.options import Query
 from aw_frames.results.safe_files import replacing
 from aw_frames.results.terminal import write_table
 from aw_frames.results.text_writers import write_tsv
-from aw_frames.results.writers import WRITERS
-from aw_frames.runtime.buffers import from_strings
-from aw_frames.runtime.doubts import Doubts
+from aw_frames.results.writers import Writer, writer_for
+from aw_frames.runtime.doubts import unheard
 from aw_frames.runtime.messages import printable
-from aw_frames.sources.blocks import STDIN
-from aw_frames.sources.files import file_source
-from aw_frames.sources.folders import list_files
-from aw_frames.sources.regions.table import regions_in_file
-from aw_frames.sources.source import Source, table_source
+from aw_frames.runtime.urls import resolved, without_secrets
+from aw_frames.sources.listing.paths import list_files
+from aw_frames.sources.reading import Reading
+from aw_frames.sources.stored import STDIN, Local
 from aw_frames.verbs import VERBS
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report SIGINT and SIGPIPE
+_SUFFIXES = ".parquet, .arrow, .tsv, .csv or .tsv.gz"
 
 
 def run() -> NoReturn:
@@ -52,9 +49,11 @@ def run() -> NoReturn:
 
 def main(arguments: list[str]) -> int:
     """Run the command and return its exit status."""
+    declared = VERBS.get("".join(arguments[:1]).replace("-", "_"))
+    own_terms = partial(in_command_terms, has_k=not declared or "k" in declared.arguments)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = lambda text, *_, **__: _say(f"warning: {own_terms(str(text))}")
             query, given = parse(arguments)
             if query is None:
                 print(f"compiled code is in {compile_all()}")
@@ -70,7 +69,7 @@ def main(arguments: list[str]) -> int:
         _say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         return 1
     except (UsageError, ValueError, TypeError, MemoryError, ImportError) as error:
-        _say(f"error: {error or 'out of memory; use a small fixed k'}")
+        _say(f"error: {own_terms(str(error) or 'out of memory; use a small fixed k')}")
         return 2 if isinstance(error, UsageError) else 1
     return 0
 
@@ -84,82 +83,54 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
 
     if not given.files and sys.stdin.isatty():
         raise UsageError("name a file to read, or pipe one in")
-    files = given.files or [STDIN]
-    output = None if given.output == STDIN else given.output
-    if output and output.suffix.lower() not in WRITERS:
-        raise UsageError(f"cannot tell the format of {output}; end it with {', '.join(WRITERS)}")
-    if output and output.suffix.lower() == ".bed" and query.verb.name != "locate":
-        raise UsageError("only locate writes BED; end the output with .tsv or .parquet")
-    others = [*filter(None, [given.regions]), *getattr(given, "reference", ())]
-    _refuse_overwriting([*files, *others], [path for path in (output, given.plot) if path])
-    axes = _new_axes(given.plot) if given.plot else None
+    given.files = given.files or [STDIN]
+    output = None if given.output == str(STDIN) else given.output
+    write = output and _writer(without_secrets(output), query)
+    _refuse_overwriting(given, list(filter(None, (output, given.plot))), query)
+    drawing = given.plot and Drawing(without_secrets(given.plot), given.plot_kind)
     if sys.stderr.isatty():
         _announce_compiling()
 
     with ExitStack() as outputs:  # opened first, so that a bad path is reported before the work
         file = output and outputs.enter_context(replacing(output))
         picture = given.plot and outputs.enter_context(replacing(given.plot))
-        reader = pa.RecordBatchReader.from_batches(*start(*_input(query, files, given)))
-        if axes:
+        reader = pa.RecordBatchReader.from_batches(*start(*query_and_source(query, given)))
+        if drawing:
             table = collect(query, reader.schema, reader)
-            getattr(plot, given.plot_kind or _suitable_plot(query, table))(table, ax=axes)
-            figure = axes.get_figure(root=True)
-            assert figure is not None
-            figure.savefig(picture, format=given.plot.suffix[1:].lower(), dpi=150)
+            drawing.save(query, table, picture)
             reader = table.to_reader()
-        if output and file:
-            WRITERS[output.suffix.lower()](reader, file, query.threads)
+        if write and file:
+            write(reader, file, query.threads)
         elif sys.stdout.isatty():
             write_table(reader, sys.stdout)
         else:
             write_tsv(reader, sys.stdout.buffer, query.threads)
 
 
-def _input(query: Query, files: list[Path], given: argparse.Namespace) -> tuple[Query, Source]:
-    """Return the query and its source: the files, or the regions that are cut out of them."""
-    from aw_frames.engine.run import start  # Numba
-
-    if not given.regions:
-        return query, file_source(files, query)
-    own = {"regions": regions_in_file(given.regions, given.region_type or None)}
-    if query.verb.name == "extract":
-        return replace(query, own=own), file_source(files, query)
-    cutting = Query(VERBS["extract"].verb, own=own, column=query.column, circular=query.circular)
-    table = pa.RecordBatchReader.from_batches(
-        *start(cutting, file_source(files, cutting))
-    ).read_all()
-    ends = zip(*(table[name].to_pylist() for name in ("chrom", "start", "end")), strict=True)
-    table = table.append_column("region", from_strings("{}:{}-{}".format(*row) for row in ends))
-    has_own_positions = query.window or query.verb.name in ("locate", "distances")
-    keys = ("name", "region") if has_own_positions else ("chrom", "start", "end", "name")
-    return replace(query, column=None, circular=False), replace(
-        table_source(table), default_keys=keys
-    )
+def _writer(name: str, query: Query) -> Writer:
+    if re.search(r"(?i)\.bed(\.(gz|bz2|xz))?$", name) and query.verb.name != "locate":
+        raise UsageError("only locate writes BED; end the output with .tsv or .parquet")
+    if not (write := writer_for(name)):
+        raise UsageError(f"cannot tell the format of {name}; end it with {_SUFFIXES}")
+    return write
 
 
-def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
-    for output in filter(Path.is_file, outputs):
-        for path, _ in list_files(inputs, Doubts(lambda _: None))[0]:
-            status = os.fstat(sys.stdin.fileno()) if path == STDIN else path.stat()
-            if os.path.samestat(status, output.stat()):
-                raise ValueError(f"{output} is also an input; write to another file")
-
-
-def _new_axes(path: Path) -> "Axes":
-    figure = import_matplotlib("figure").Figure(figsize=(8, 5.5), layout="constrained")
-    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
-        raise UsageError(f"cannot tell the format of {path}; end it with .png, .svg or .pdf")
-    axes: Axes = figure.subplots()
-    return axes
-
-
-def _suitable_plot(query: Query, table: pa.Table) -> str:
-    if query.verb.name == "distances":
-        return "distances"
-    if query.window or "word" not in table.column_names:
-        return "track"
-    keys = table.columns[: table.schema.get_field_index("word")]
-    return "heatmap" if any(len(key.unique()) > 1 for key in keys) else "top"
+def _refuse_overwriting(given: argparse.Namespace, outputs: list[str], query: Query) -> None:
+    targets = [x for x in map(resolved, outputs) if isinstance(x, str) or x.is_file()]
+    if not targets:
+        return
+    others = [given.regions, *getattr(given, "reference", ())]
+    named = [x[1:] for x in getattr(given, "words", None) or () if x.startswith("@")]
+    names = [*given.files, *filter(None, others), *filter(os.path.isfile, named)]
+    for file, *_ in list_files(names, Reading(query, unheard()), opens_archives=False):
+        for target in targets:
+            if isinstance(target, str) or not isinstance(file, Local):
+                is_same = file.name == without_secrets(str(target))
+            else:
+                status = os.fstat(sys.stdin.fileno()) if file.path == STDIN else file.path.stat()
+                is_same = os.path.samestat(status, target.stat())
+            if is_same:
+                raise ValueError(f"{file} is also an input; write to another file")
 
 
 def _announce_compiling() -> None:

@@ -1,6 +1,8 @@
 """Cut regions out of sequences. Each sequence is read once, whatever the order of the regions."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,16 +13,17 @@ from aw_frames.engine.analysis import Batches
 from aw_frames.engine.groups import Groups
 from aw_frames.engine.long_rows import assemble
 from aw_frames.engine.rows import Rows, sequence_type
-from aw_frames.engine.run import read_rows
+from aw_frames.engine.run import letters_in, read_rows
 from aw_frames.letters.cutting import Cuts, cut_out, lengths_of
 from aw_frames.query.columns import ROW, choose_columns
 from aw_frames.query.options import Query
 from aw_frames.results.batches import bounded_ranges
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.buffers import offsets_of
+from aw_frames.runtime.buffers import offsets_of, size_of
 from aw_frames.runtime.doubts import Doubts
 from aw_frames.runtime.messages import listed
+from aw_frames.runtime.progress import Progress
 from aw_frames.sources.regions.table import Regions, as_regions
 from aw_frames.sources.source import FASTA_MARK, Source
 
@@ -87,6 +90,15 @@ def _are_minus(regions: Regions) -> Array:
     return np.array([_STRANDS[strand] for strand in strands], np.bool_)
 
 
+def _whole_rows(query: Query, source: Source) -> Iterator[Rows]:
+    with closing(Progress(show=query.progress, total=letters_in(query, source))) as progress:
+        for rows in assemble(read_rows(query, source), float("inf")):
+            assert isinstance(rows, Rows)
+            progress.advance(size_of(rows.sequences))
+            progress.refresh()
+            yield rows
+
+
 def pieces_of_source(query: Query, source: Source, regions: Regions) -> Pieces:
     """Cut out the regions of the sequences that a source has."""
     by_chrom: dict[str, list[int]] = {}
@@ -94,8 +106,7 @@ def pieces_of_source(query: Query, source: Source, regions: Regions) -> Pieces:
         by_chrom.setdefault(chrom, []).append(number)
     starts, ends, are_minus = regions.numbers("start"), regions.numbers("end"), _are_minus(regions)
     pieces, size = Pieces([], [], Counter(), Counter(), []), 0
-    for rows in assemble(read_rows(query, source), float("inf")):
-        assert isinstance(rows, Rows)
+    for rows in _whole_rows(query, source):
         ids = _strings(rows.keys[0])
         pieces.other_ids.extend(ids[: _IDS_SHOWN - len(pieces.other_ids)])
         named = [row for row, name in enumerate(ids) if name in by_chrom and name is not None]

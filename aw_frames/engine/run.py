@@ -60,9 +60,7 @@ def prepare(
         weigh_against(coding, first_letters(rows, seen.append), source)
     coding = coding or choose_coding(query, source, lambda: first_letters(rows, seen.append))
     schema = _schema(query, source, coding)
-    letters = source.expected_letters
-    if source.in_memory is not None:
-        letters = source.in_memory[_columns(query, source).sequence].get_total_buffer_size
+    letters = letters_in(query, source)
     workers = Workers(query.threads, Progress(show=query.progress, total=letters))
     analysis: Analysis = query.verb.analysis()(
         Setting(query, coding, schema, workers, source.doubts)
@@ -73,6 +71,16 @@ def prepare(
         whole = map(Watch(query, coding, source.doubts).checked, whole)
     is_tiny = source.in_memory is not None and (letters() or 0) < _TINY_BYTES and not query.progress
     return Prepared(schema, analysis, whole, is_tiny)
+
+
+def letters_in(query: Query, source: Source) -> Callable[[], int | None]:
+    """Return a function that gives the best estimate so far of the number of letters."""
+    if source.in_memory is None:
+        return source.expected_letters
+    size: Callable[[], int] = source.in_memory[
+        _columns(query, source).sequence
+    ].get_total_buffer_size
+    return size
 
 
 def choose_coding(query: Query, source: Source, sample: Callable[[], Sample]) -> Coding:

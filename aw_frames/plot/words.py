@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from aw_frames.engine.groups import Groups
-from aw_frames.plot.labels import shortened
+from aw_frames.plot.labels import cut, shortened
 from aw_frames.query.codings import DNA, RNA
 from aw_frames.query.columns import WINDOW_COLUMNS
 from aw_frames.results.schema import METADATA_KEY
@@ -18,9 +18,7 @@ from aw_frames.results.writers import as_reader
 from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import is_list, without_views
 from aw_frames.runtime.buffers import from_numpy
-from aw_frames.runtime.messages import listed, printable
-
-_LONGEST_LABEL = 32
+from aw_frames.runtime.messages import listed, printable, with_visible_spaces
 
 
 def words_of(result: Any) -> "Words":
@@ -61,15 +59,21 @@ def matrix_of(result: Any) -> tuple[list[str], Array]:
 
 
 def _names(keys: list[pa.ChunkedArray], rows: int) -> list[str]:
-    columns = [shortened([printable(str(value)) for value in key.to_pylist()]) for key in keys]
-    return [" ".join(column[row] for column in columns) for row in range(rows)]
+    """Return a label for each row of some keys. Among several, a key that never differs is none."""
+    columns = [list(map(_text, key.to_pylist())) for key in keys]
+    columns = [column for column in columns if len(set(column)) > 1] or columns
+    short = list(map(shortened, columns))
+    return [" ".join(column[row] for column in short) for row in range(rows)]
 
 
-def _label(value: object) -> str:
+def _text(value: object) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")
-    text = printable(" ".join(map(str, value)) if isinstance(value, list) else str(value))
-    return text if len(text) <= _LONGEST_LABEL else f"{text[:14]}…{text[-17:]}"
+    return printable(" ".join(map(str, value)) if isinstance(value, list) else str(value))
+
+
+def _label(word: object) -> str:
+    return cut(_text(word) if isinstance(word, list) else with_visible_spaces(_text(word)))
 
 
 def _numbered(columns: list[pa.ChunkedArray], rows: int) -> Array:
@@ -139,7 +143,8 @@ class Words:
         """Return one row for each of some words."""
         firsts = np.unique(self._word, return_index=True)[1]
         rows = dict(zip(self.spelled(firsts), firsts, strict=True))
-        labels = list(map(_label, [names] if isinstance(names, str) else names))
+        named = [names] if isinstance(names, str) else names
+        labels = [_text(name) if _text(name) in rows else _label(name) for name in named]
         if missing := [label for label in labels if label not in rows]:
             raise ValueError(f"the result has no word {listed(missing)}; it has {listed(rows)}")
         return np.array([rows[label] for label in dict.fromkeys(labels)], np.int64)
@@ -152,22 +157,26 @@ class Words:
 
     def spelled(self, rows: Array) -> list[str]:
         """Return the words of some rows, as labels."""
-        return self._labels(["word"], rows)
+        return list(map(_label, self.table["word"].take(from_numpy(rows)).to_pylist()))
 
     def unit_names(self, rows: Array) -> list[str]:
         """Return the keys of some rows, as labels."""
         return self._labels(self._keys, rows)
 
     def _labels(self, columns: list[str], rows: Array) -> list[str]:
-        values = [self.table[name].take(from_numpy(rows)).to_pylist() for name in columns]
-        return [" ".join(_label(column[n]) for column in values) for n in range(len(rows))]
+        return _names([self.table[name].take(from_numpy(rows)) for name in columns], len(rows))
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether the units are windows, which have an order of their own."""
+        return set(WINDOW_COLUMNS) <= set(self._keys)
 
     def windows(self) -> tuple[Array, Array, list[tuple[int, str]]]:
         """Lay sequences end to end.
 
         Returns the middle of each window, the window of each row, and where each sequence starts.
         """
-        if not set(WINDOW_COLUMNS) <= set(self.table.schema.names):
+        if not self.has_windows:
             raise ValueError("a track needs start and end; run the verb with window=")
         keys = [key for key in self._keys if key not in WINDOW_COLUMNS]
         sequence = _numbered([self.table[key] for key in keys], len(self.table))

@@ -12,6 +12,7 @@ ROW = "row"
 WINDOW_COLUMNS = ("start", "end")
 SEQUENCE_NAMES = ("sequence", "seq")
 _ID_NAMES = ("id", "name")
+_OR_PROSE = ", or for running text pass alphabet='text'"
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Header:
     lists: Sequence[Hashable] = ()
     index: Sequence[Hashable] = ()  # the levels of an index that is not the default one
     default_keys: Sequence[Hashable] | None = None
-    ignore_case: bool = field(default=False, kw_only=True)
+    file: str | None = field(default=None, kw_only=True)  # whose names match in any case
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _named(names: Sequence[Hashable], wanted: str) -> list[Hashable]:
 
 def _find(option: str, label: Hashable, known: list[Hashable], header: Header) -> Hashable:
     matches = [name for name in known if name == label]
-    if header.ignore_case and isinstance(label, str):
+    if header.file and isinstance(label, str):
         matches = _named(known, label)
     if not matches:
         raise ValueError(
@@ -116,9 +117,10 @@ def _default_sequence(header: Header) -> Hashable:
             "convert the sequence column to strings and name it with column="
         )
     if len(candidates) > 1:
+        place, or_prose = (f"{header.file}: ", _OR_PROSE) if header.file else ("", "")
         raise ValueError(
-            f"several columns could hold the sequences: {listed(candidates)}; "
-            "choose one with column="
+            f"{place}several columns could hold the sequences: {listed(candidates)}; "
+            f"choose one with column={or_prose}"
         )
     return candidates[0]
 

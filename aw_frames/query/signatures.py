@@ -1,14 +1,14 @@
 """Spell out the options in each verb's signature and docstring."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from aw_frames.query.options import OPTION_FIELDS, Verb
 
 _ARGUMENT_HELP = {
     "data": "A sequence, a list of them, a Path, a frame, or any Arrow array or stream.",
     "words": "The words to look for. Nucleotide words may use IUPAC codes.",
-    "k": "The word length, an inclusive range (low, high) or a set. Default: all lengths.",
+    "k": "The word length, an inclusive range (low, high) or a set. {lengths}",
     "rho": "The threshold for std. A word exactly at it is reported. Optional with top.",
     "reference": "The sequences that lack the words, in any form that data may have.",
     "minimal": "Give only the words whose prefix and suffix do occur in the reference.",
@@ -18,9 +18,10 @@ _ARGUMENT_HELP = {
 _HELP = _ARGUMENT_HELP | {name: option.metadata["help"] for name, option in OPTION_FIELDS.items()}
 
 
-def help_for(verb: Verb, name: str) -> str:
-    """Explain an argument."""
-    return _HELP[name].format(extras=", ".join(verb.extras))
+def help_for(verb: Verb, name: str, own: Mapping[str, str] | None = None) -> str:
+    """Explain an argument, in the words of one surface where it has its own."""
+    lengths = "In place of named words." if "words" in verb.arguments else "Default: all lengths."
+    return {**_HELP, **(own or {})}[name].format(extras=", ".join(verb.extras), lengths=lengths)
 
 
 def spell_out(function: Callable[..., object], verb: Verb, signature: inspect.Signature) -> None:

@@ -30,11 +30,13 @@ _BYTES_PER_COLUMN = 8
 
 def too_large(query: Query) -> str:
     """Return the remedies that a verb has for a result that does not fit."""
-    fewer = ["a stronger rho"] * (query.rho is not None)
-    fewer += ["fewer words"] if query.words else ["a narrower or smaller k"]
-    return (
-        f"use {' or '.join(fewer)}, or stream aw.{query.verb}(..., sort=False) to aw.write_parquet"
-    )
+    verb, fewer = query.verb, ["a stronger rho"] * (query.rho is not None)
+    if query.words:
+        fewer += ["fewer words"]
+    else:
+        fewer += ["a narrower or smaller k" if "k" in verb.arguments else "fewer regions"]
+    unsorted = ", sort=False" * bool(verb.extras)
+    return f"use {' or '.join(fewer)}, or stream aw.{verb}(...{unsorted}) to aw.write_parquet"
 
 
 def bounded_ranges(lengths: Array, bytes_per_symbol: int) -> Iterator[slice]:

@@ -6,9 +6,12 @@ import signal
 import stat
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from aw_frames.results.uploads import uploading
+from aw_frames.runtime.urls import StorageOptions, resolved
 
 _MOST_LINKS = 8
 
@@ -44,9 +47,16 @@ def _removed_on_sigterm(path: Path) -> Iterator[None]:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
+def replacing(
+    path: str | os.PathLike[str], options: StorageOptions = None
+) -> AbstractContextManager[BinaryIO]:
+    """Open a file that takes the place of a path or a URL if the block ends well."""
+    target = resolved(path)
+    return uploading(target, options) if isinstance(target, str) else _replacing_local(target)
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Open a temporary file that takes the place of ``path`` if the block ends well."""
+def _replacing_local(path: Path) -> Iterator[BinaryIO]:
     descriptor = _descriptor(path)
     if descriptor is not None or (path.exists() and not path.is_file()):  # cannot be replaced
         with path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:

@@ -6,11 +6,9 @@ from typing import TextIO
 import pyarrow as pa
 
 from aw_frames.results.text_writers import spelled_value
-from aw_frames.runtime.messages import printable
+from aw_frames.runtime.messages import printable, with_visible_spaces
 
 _WIDEST_CELL = 60
-
-
 _DIGITS = {"E": ".4f", "std": ".6f", "p_adj": ".3g"}
 
 
@@ -20,6 +18,8 @@ def _shown(name: str, value: object) -> str:
     if name == "enzymes" and isinstance(value, list):  # in full: any one may be that sought
         return printable(" ".join(map(str, value)))
     text = str(value).lower() if isinstance(value, bool) else spelled_value(value)
+    if name in ("word", "match") and not isinstance(value, list):
+        text = with_visible_spaces(text)
     return printable(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
 
 

@@ -1,13 +1,17 @@
 """Write results as Parquet or Arrow, and choose a writer by suffix."""
 
+import bz2
 import json
+import lzma
 import os
 import re
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from functools import partial
+from pathlib import PurePath
 from typing import Any, BinaryIO
 
 import pyarrow as pa
+from isal import igzip
 
 from aw_frames.results.safe_files import replacing
 from aw_frames.results.schema import METADATA_KEY
@@ -15,6 +19,7 @@ from aw_frames.results.text_writers import write_bed, write_csv, write_tsv
 from aw_frames.runtime.arrow_types import as_type, with_wide_indices, without_views
 from aw_frames.runtime.buffers import size_of
 from aw_frames.runtime.libraries import is_instance
+from aw_frames.runtime.urls import StorageOptions
 
 Writer = Callable[[pa.RecordBatchReader, BinaryIO, int | None], None]
 
@@ -23,7 +28,9 @@ _BYTES_PER_GROUP = 1 << 25
 _MOST_BATCHES_PER_GROUP = 1 << 12
 
 
-def write_parquet(data: object, path: str | os.PathLike[str]) -> None:
+def write_parquet(
+    data: object, path: str | os.PathLike[str], *, storage_options: StorageOptions = None
+) -> None:
     """Write a result to a zstd-compressed Parquet file, a batch at a time.
 
     The query stays in the file's metadata. After any error an earlier file at ``path`` is intact.
@@ -33,10 +40,12 @@ def write_parquet(data: object, path: str | os.PathLike[str]) -> None:
     data
         A reader from a verb, an Arrow table, or a pandas or polars frame.
     path
-        The file to write.
+        The file or URL to write.
+    storage_options
+        For a URL: the options of its fsspec file system.
     """
     reader = as_reader(data)
-    with replacing(Path(path)) as file:
+    with replacing(path, storage_options) as file:
         _write_parquet(reader, file, None)
 
 
@@ -129,3 +138,23 @@ WRITERS: dict[str, Writer] = {
     ".csv": write_csv,
     ".bed": write_bed,
 }
+_COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda file: igzip.IGzipFile("", "wb", fileobj=file, mtime=0),  # type: ignore[no-untyped-call]
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb"),
+}
+
+
+def writer_for(name: str) -> Writer | None:
+    """Return the writer that a file's name asks for. Text may be compressed, as in ``.tsv.gz``."""
+    path = PurePath(name.lower())
+    if path.suffix not in _COMPRESSORS:
+        return WRITERS.get(path.suffix)
+    write = WRITERS.get(path.with_suffix("").suffix)
+
+    def compressed(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
+        assert write is not None
+        with _COMPRESSORS[path.suffix](file) as packed:
+            write(reader, packed, threads)
+
+    return compressed if write in (write_tsv, write_csv, write_bed) else None

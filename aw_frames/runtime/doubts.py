@@ -37,3 +37,8 @@ class Doubts:
     def stop(place: str, contradiction: str, remedy: str) -> NoReturn:
         """Refuse to choose between pieces of evidence that contradict each other."""
         raise ValueError(f"{place}: {contradiction}; {remedy}")
+
+
+def unheard() -> Doubts:
+    """Return the doubts of a trial whose guesses concern nobody."""
+    return Doubts(lambda _: None)

@@ -30,3 +30,8 @@ def warn(message: str) -> None:
 def printable(text: str) -> str:
     """Escape the characters that a terminal would act on."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def with_visible_spaces(word: str) -> str:
+    """Show the spaces of a word, which would be lost at its ends."""
+    return word.replace(" ", "␣")

@@ -1,24 +1,17 @@
 """A file or a pipe as a stream of blocks."""
 
-import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
 from functools import partial
 from itertools import chain
-from pathlib import Path
 
+from aw_frames.runtime import memory
 from aw_frames.sources.reading import Reading
+from aw_frames.sources.stored import Stored
 
 BLOCK = 1 << 21
 HEAD = 1 << 16
-STDIN = Path("-")
 
 Blocks = Iterator[bytes]
-
-
-def name_of(path: Path) -> str:
-    """Return what messages call a file."""
-    return "standard input" if path == STDIN else str(path)
 
 
 def peek(blocks: Blocks, size: int = HEAD) -> tuple[bytes, Blocks]:
@@ -32,12 +25,21 @@ def peek(blocks: Blocks, size: int = HEAD) -> tuple[bytes, Blocks]:
     return b"".join(block[:size] for block in seen)[:size], chain(iter(seen), blocks)
 
 
-def raw_blocks(path: Path, reading: Reading) -> Blocks:
-    """Read a file or standard input as it is stored."""
-    with nullcontext(sys.stdin.buffer) if path == STDIN else path.open("rb") as file:
+def raw_blocks(stored: Stored, reading: Reading) -> Blocks:
+    """Read a file as it is stored."""
+    with stored.open() as file:
         for block in iter(partial(file.read, BLOCK), b""):
             reading.bytes_read += len(block)
             yield block
+
+
+def whole(blocks: Blocks, name: str, remedy: str, *, copies: int = 1) -> bytearray:
+    """Hold all blocks, if there is room for so many more copies of them."""
+    data = bytearray()
+    for block in blocks:
+        memory.require(copies * len(data), f"holding {name}", remedy)
+        data += block
+    return data
 
 
 class BlockFile:

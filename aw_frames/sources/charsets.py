@@ -2,10 +2,10 @@
 
 import codecs
 import re
-from pathlib import Path
 
 from aw_frames.runtime.doubts import Doubts
-from aw_frames.sources.blocks import Blocks, name_of, peek
+from aw_frames.sources.blocks import Blocks, peek
+from aw_frames.sources.stored import Stored
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,7 +20,7 @@ _WESTERN = {
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]")
 
 
-def as_utf8(blocks: Blocks, path: Path) -> Blocks:
+def as_utf8(blocks: Blocks, stored: Stored) -> Blocks:
     """Recode UTF-16 and UTF-32, and drop a byte-order mark. Other bytes pass as they are."""
     head, blocks = peek(blocks, 64)
     encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
@@ -37,7 +37,7 @@ def as_utf8(blocks: Blocks, path: Path) -> Blocks:
     try:
         yield from (text.encode() for text in codecs.iterdecode(blocks, encoding))
     except UnicodeError as error:
-        raise ValueError(f"{name_of(path)}: not valid {encoding.upper()} ({error})") from None
+        raise ValueError(f"{stored}: not valid {encoding.upper()} ({error})") from None
 
 
 class Decoder:

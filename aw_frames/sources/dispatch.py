@@ -2,28 +2,38 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from aw_frames.query.options import Query
 from aw_frames.runtime.buffers import array_of_objects, one_value
 from aw_frames.runtime.libraries import is_instance
+from aw_frames.runtime.urls import STORES
 from aw_frames.sources.files import file_source
-from aw_frames.sources.source import Source, stream_source, table_source
+from aw_frames.sources.source import Part, Source, stream_source, table_source
 
 _LONGEST_PATH = 4096
 _FEWEST_TOKENS, _TOKENS_LOOKED_AT = 3, 200
-_FILE_NAME = re.compile(
-    r"[^\n]*\w\.(fa|fas|fasta|fna|faa|ffn|fq|fastq|gz|bgz|bz2|xz|zst|parquet|arrow|feather|csv|tsv|txt)",
-    re.IGNORECASE,
+_ENDINGS = (
+    "fa|fas|fasta|fna|faa|ffn|fq|fastq|gz|bgz|bz2|xz|zst|parquet|arrow|feather|csv|tsv|txt|"
+    "gbk?|gbff|embl|gff3?|2bit|zip|tar|tgz|jsonl|xlsx"
 )
+_FILE_NAME = re.compile(rf"[^\n]*[\w*]\.({_ENDINGS})|({STORES})://\S+", re.IGNORECASE)
+
+
+class Files(NamedTuple):
+    """Strings that are known to be paths or URLs, not sequences."""
+
+    names: list[str]
 
 
 def open_source(data: Any, query: Query) -> Source:
     """Recognise the kind of ``data``."""
+    if isinstance(data, Files):
+        return file_source(data.names, query)
     if isinstance(data, os.PathLike):
         return file_source([data], query)
     if isinstance(data, str | bytes | bytearray) or is_instance(
@@ -45,6 +55,10 @@ def open_source(data: Any, query: Query) -> Source:
         return polars_source(data)
     if is_instance(data, "dask.dataframe", "DataFrame", "Series"):
         raise TypeError(f"a Dask frame is analysed on its workers; call ddf.aw.{query.verb}(...)")
+    if is_instance(data, "pyarrow.dataset", "Dataset"):
+        return _dataset_source(data)
+    if is_instance(data, "pyarrow.dataset", "Scanner"):
+        return stream_source(data.to_reader())
     if hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__"):
         return _arrow_source(data)
     if isinstance(data, Iterable) and not isinstance(data, Mapping) and not hasattr(data, "read"):
@@ -105,3 +119,11 @@ def _arrow_source(data: Any) -> Source:
     if pa.types.is_struct(column.type):
         return table_source(pa.Table.from_struct_array(column))
     return _column_source(column)
+
+
+def _dataset_source(dataset: Any) -> Source:
+    def read(names: list[str]) -> Iterator[Part]:
+        few_at_once = {"batch_readahead": 1, "fragment_readahead": 1}  # a row may be a genome
+        return map(Part, dataset.to_batches(columns=names, **few_at_once))
+
+    return Source(dataset.schema, read)

@@ -10,17 +10,19 @@ from aw_frames.sources.opened import OpenFile
 def decoded_lines(file: OpenFile) -> Iterator[str]:
     """Yield each line with its end."""
     decoder = Decoder(file.name, file.doubts)
-    for number, line in enumerate(_lines(file.blocks), 1):
+    lines = (line for block in whole_lines(file.blocks) for line in block.splitlines(keepends=True))
+    for number, line in enumerate(lines, 1):
         yield decoder.decode(line, f"line {number}")
 
 
-def _lines(blocks: Blocks) -> Iterator[bytes]:
+def whole_lines(blocks: Blocks) -> Blocks:
+    """Cut blocks again, each at the end of a line."""
     pending: list[bytes] = []
     for block in blocks:
         # A final CR may be half of a CRLF.
         end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, len(block) - 1)) + 1
         if end:
-            yield from b"".join([*pending, block[:end]]).splitlines(keepends=True)
+            yield b"".join([*pending, block[:end]])
             pending.clear()
         pending.append(block[end:])
-    yield from b"".join(pending).splitlines(keepends=True)
+    yield b"".join(pending)

@@ -41,11 +41,7 @@ def _kind(column: "pd.Series[Any]") -> pa.DataType:
     """Return the Arrow type of a column's first value."""
     if isinstance(column.dtype, pd.ArrowDtype):
         return plain_type(column.dtype.pyarrow_dtype)
-    if (
-        isinstance(column.dtype, pd.StringDtype)
-        and len(column)
-        and isinstance(column.array[0], str)
-    ):
+    if isinstance(column.dtype, pd.StringDtype) and not column.array[:1].isna().all():
         return pa.large_string()
     first = column.iloc[:_ROWS_TO_PEEK].dropna()
     first = (first if len(first) else column.dropna()).iloc[:1]

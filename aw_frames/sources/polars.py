@@ -39,14 +39,17 @@ def _arrow_schema(schema: pl.Schema) -> pa.Schema:
 
 def polars_source(data: pl.DataFrame | pl.LazyFrame | pl.Series) -> Source:
     """Read the named columns of a frame; those of a LazyFrame a batch at a time."""
-    frame = as_frame(data)
+    frame, sizes = as_frame(data), list[int]()
 
     def read(names: list[str]) -> Iterator[Part]:
         chosen = frame.select(pl.nth([frame.collect_schema().names().index(n) for n in names]))
+        if isinstance(chosen, pl.DataFrame):
+            sizes[:] = [int(chosen.to_series(0).estimated_size())]  # the sequences come first
         for some in chosen.collect_batches() if isinstance(chosen, pl.LazyFrame) else [chosen]:
             yield from table_parts(_to_arrow(some))
 
-    return Source(_arrow_schema(frame.collect_schema()), read)
+    schema = _arrow_schema(frame.collect_schema())
+    return Source(schema, read, expected_letters=lambda: sum(sizes) or None)
 
 
 def lazy_reader(frame: pl.LazyFrame) -> pa.RecordBatchReader:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from aw_frames.query.options import Query
 from aw_frames.runtime.doubts import Doubts
+from aw_frames.runtime.urls import StorageOptions
 from aw_frames.runtime.workers import usable_cores
 
 
@@ -13,6 +14,7 @@ class Reading:
 
     query: Query | None = None
     doubts: Doubts = field(default_factory=Doubts)
+    storage_options: StorageOptions = None
     stored_bytes: int | None = None  # of all files, unless one is a pipe
     bytes_read: float = 0
     letters_read: int = 0

@@ -4,22 +4,19 @@ import pyarrow as pa
 
 from aw_frames.runtime import memory
 from aw_frames.sources.fasta.table import whole_records
-from aw_frames.sources.files import sequence_source
-from aw_frames.sources.folders import Paths
-from aw_frames.sources.source import FASTA_MARK
+from aw_frames.sources.source import FASTA_MARK, Source
 
 
-def record_reader(path: Paths) -> pa.RecordBatchReader:
+def record_reader(source: Source) -> pa.RecordBatchReader:
     """Stream the records."""
-    source = sequence_source(path)
     parts = whole_records(source.read(source.schema.names))
     schema = source.schema.with_metadata(FASTA_MARK)
     return pa.RecordBatchReader.from_batches(schema, (part.batch for part in parts))
 
 
-def record_table(path: Paths) -> pa.Table:
+def record_table(source: Source) -> pa.Table:
     """Hold the records, if they fit."""
-    reader, batches, size = record_reader(path), [], 0
+    reader, batches, size = record_reader(source), [], 0
     for batch in reader:
         batches.append(batch)
         size += batch.nbytes

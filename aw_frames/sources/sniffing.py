@@ -2,13 +2,12 @@
 
 import re
 from itertools import islice, pairwise
-from pathlib import Path
 
 from aw_frames.query.columns import sequence_names
 from aw_frames.query.options import Query
 from aw_frames.runtime.doubts import Doubts
-from aw_frames.sources.blocks import HEAD, name_of
-from aw_frames.sources.opened import suffix_of
+from aw_frames.sources.blocks import HEAD
+from aw_frames.sources.stored import Stored
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 _PROSE_SUFFIXES = (".txt", ".text", ".md", ".rst")
@@ -24,9 +23,11 @@ LOOKS_LIKE_SEQUENCE = re.compile(
 _FASTQ_RECORD = re.compile(rb"@[^\r\n]*[\r\n]+[A-Za-z.\-\r\n]*\+")
 
 
-def text_format(head: bytes, path: Path, query: Query | None, doubts: Doubts) -> tuple[str, int]:
+def text_format(
+    head: bytes, stored: Stored, query: Query | None, doubts: Doubts
+) -> tuple[str, int]:
     """Return the format, and the number of lines to skip."""
-    suffix, lines = suffix_of(path), _first_lines(head)
+    suffix, lines = stored.suffix, _first_lines(head)
     if not lines:
         return "empty" if len(head) < HEAD else "fasta", 0
     starts_with_header = next(iter(lines.values())).startswith((b">", b"@"))
@@ -36,12 +37,12 @@ def text_format(head: bytes, path: Path, query: Query | None, doubts: Doubts) ->
     is_text = may_be_prose and query and query.alphabet == "text"
     if (is_text or (may_be_prose and suffix in _PROSE_SUFFIXES)) and _is_prose(lines):
         return "prose", 0
-    name, title_lines = _by_first_lines(head, lines, path, doubts)
+    name, title_lines = _by_first_lines(head, lines, stored, doubts)
     if is_text and name in ("csv", None):
         return "prose", 0
     if name is None:
         raise ValueError(
-            f"{name_of(path)}, line 1: not FASTA, FASTQ, a bare sequence or a table; a FASTA "
+            f"{stored}, line 1: not FASTA, FASTQ, a bare sequence or a table; a FASTA "
             "record starts with a line such as '>id', and running text needs alphabet='text'"
         )
     return name, title_lines
@@ -75,7 +76,7 @@ def _is_prose(lines: dict[int, bytes]) -> bool:
 
 
 def _by_first_lines(
-    head: bytes, lines: dict[int, bytes], path: Path, doubts: Doubts
+    head: bytes, lines: dict[int, bytes], stored: Stored, doubts: Doubts
 ) -> tuple[str | None, int]:
     lines = {n: line for n, line in lines.items() if not line.startswith((b";", b"#"))}
     for order, (number, line) in enumerate(lines.items()):
@@ -83,7 +84,7 @@ def _by_first_lines(
             order == 0 or _FASTQ_RECORD.match(head, head.find(line))
         )
         if line.startswith(b">") or is_fastq:
-            _refuse_sequence_in_title({n: text for n, text in lines.items() if n < number}, path)
+            _refuse_sequence_in_title({n: text for n, text in lines.items() if n < number}, stored)
             return "fastq" if is_fastq else "fasta", number
     body = [line for line in lines.values() if line not in (b"ORIGIN", b"//")]
     if not body:
@@ -94,14 +95,14 @@ def _by_first_lines(
     if is_plain and not is_tabbed and not has_column_name:
         if _is_title(body[0]):
             return None, 0
-        _weigh_line_lengths(body if len(head) < HEAD else body[:-1], path, doubts)
+        _weigh_line_lengths(body if len(head) < HEAD else body[:-1], stored, doubts)
         first = next(iter(lines))
         return "bare", first + 1 if lines[first] == b"ORIGIN" else 0
     is_table = has_column_name or any(re.search(rb"[,;\t|]", line) for line in body[:20])
     return "csv" if is_table else None, 0
 
 
-def _weigh_line_lengths(lines: list[bytes], path: Path, doubts: Doubts) -> None:
+def _weigh_line_lengths(lines: list[bytes], stored: Stored, doubts: Doubts) -> None:
     """Warn unless the lines are those of one sequence that was wrapped."""
     if len(lines) < 2 or lines[0][:1].isdigit():
         return
@@ -110,14 +111,14 @@ def _weigh_line_lengths(lines: list[bytes], path: Path, doubts: Doubts) -> None:
     if not (is_even and (last < widths[0] or last == widths[0] in _USUAL_WIDTHS)):
         assumed = "the lines have no headers, and were joined into one sequence"
         remedy = "add a first line 'sequence' to read a sequence a line, or '>name' for one in all"
-        doubts.note("lines", name_of(path), assumed, remedy)
+        doubts.note("lines", str(stored), assumed, remedy)
 
 
-def _refuse_sequence_in_title(title: dict[int, bytes], path: Path) -> None:
+def _refuse_sequence_in_title(title: dict[int, bytes], stored: Stored) -> None:
     for number, line in title.items():
         if LOOKS_LIKE_SEQUENCE.fullmatch(line):
             raise ValueError(
-                f"{name_of(path)}, line {number + 1}: a sequence stands above the first header; "
+                f"{stored}, line {number + 1}: a sequence stands above the first header; "
                 "give it a '>' line, or start the line with ';' if it is a comment"
             )
 

@@ -47,6 +47,15 @@ class Part(NamedTuple):
     origin: Origin | None = None
 
 
+def line_part(batch: pa.RecordBatch, lines: list[int], file: str) -> Part:
+    """Return rows that each start on a known line."""
+
+    def place(row: int, position: int) -> str:
+        return f"{file}, line {lines[row]}" + (f", position {position}" if position >= 0 else "")
+
+    return Part(batch, place)
+
+
 @dataclass(frozen=True)
 class Source:
     """A schema, and a function that reads the named columns."""
@@ -56,7 +65,7 @@ class Source:
     columns: Columns | None = None  # if they are already chosen
     default_keys: Sequence[Hashable] | None = None
     index: Sequence[Hashable] = ()
-    is_file: bool = False
+    file: str | None = None  # the first, if the rows come from files
     is_fasta: bool = False
     in_memory: pa.Table | None = None
     expected_letters: Callable[[], int | None] = lambda: None
@@ -83,7 +92,7 @@ class Source:
             lists=[name for name, kind in kinds.items() if is_list(kind)],
             index=self.index,
             default_keys=self.default_keys,
-            ignore_case=self.is_file,
+            file=self.file,
         )
 
 

@@ -1,6 +1,7 @@
 """The plots draw the result's numbers and mark its absent and palindromic words."""
 
 import io
+from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
@@ -77,3 +78,29 @@ def test_the_command_draws_too(command, tmp_path):
     )
     assert (status, output.count("\n")) == (0, 29)
     assert "GGCGCC" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_a_heatmap_of_many_files_can_be_read(random):
+    kinds = {"E.Coli": "AAACGT", "H.Pylori": "ACGGGT"}
+    names = [f"{kind}/s{number}" for number in range(48) for kind in kinds]
+    frame = pd.DataFrame(
+        {
+            "file": [f"/data/all/{name.replace('/', '/references/')}.fasta.gz" for name in names],
+            "seq": [kinds[name.split("/")[0]] * random.randint(50, 60) for name in names],
+        }
+    )
+    ax = Figure(label="aw_frames", layout="constrained").subplots()
+    aw.plot.heatmap(frame.aw.avoided(k=3, rho=-1, by="file"), ax=ax)
+    ax.figure.draw_without_rendering()
+    labels = ax.get_yticklabels()
+    assert sorted(texts(labels)) == sorted(names)
+    assert len(list(groupby(text[0] for text in texts(labels)))) == 2
+    boxes = [label.get_window_extent() for label in labels]
+    assert not any(one.overlaps(other) for one, other in pairwise(boxes))
+    assert ax.images[0].get_clim()[1] == 0
+    assert "not reported" in texts(ax.get_legend().get_texts())
+
+
+def test_spaces_in_words_are_shown():
+    ax = drawn(aw.plot.top, aw.score("the cat sat, quietly", ["at "]))
+    assert texts(ax.get_yticklabels()) == ["at␣"]

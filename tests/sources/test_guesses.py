@@ -56,10 +56,10 @@ def assert_outcome(data, word, expected, warning=None, **options):
         ("hash_comment.faa", "MKL", 2, None, {}),
         ("no_break_space.csv", "GAATTC", 4, None, {}),
         ("grep_separator.fq", "GAATTC", 2, None, {}),
-        ("entry.pir", "MKL", "is a PIR file", None, {}),
-        ("with_fasta.gff", "GAATTC", "below its line ##FASTA", None, {}),
-        ("rows.jsonl", "GAATTC", "JSON Lines", None, {}),
-        ("alignment.phy", "GAATTC", "PHYLIP", None, {}),
+        ("entry.pir", "MKL", 1, None, {}),
+        ("with_fasta.gff", "GAATTC", 1, None, {}),
+        ("rows.jsonl", "GAATTC", 1, None, {}),
+        ("alignment.phy", "GAATTC", 8, None, {}),
     ],
 )
 def test_known_cases(name, word, expected, warning, options):

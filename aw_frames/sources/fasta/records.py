@@ -14,7 +14,7 @@ from aw_frames.runtime.messages import warn
 from aw_frames.sources.charsets import Decoder
 from aw_frames.sources.fasta import scanner
 from aw_frames.sources.fasta.table import SCHEMA
-from aw_frames.sources.opened import OpenFile, stem_of
+from aw_frames.sources.opened import OpenFile
 from aw_frames.sources.source import Part, Source, shifted
 
 _FORMATS = {"fastq": scanner.FASTQ, "bare": scanner.BARE}
@@ -100,7 +100,7 @@ def records_source(file: OpenFile) -> Source:
 def _parts(file: OpenFile) -> Iterator[Part]:
     """Yield whole records together, and those that span blocks as unfinished parts."""
     is_open, open_letters, decoder = file.format == "bare", 0, Decoder(file.name, file.doubts)
-    open_id, open_description = from_strings([stem_of(file.path)]), from_strings([""])
+    open_id, open_description = from_strings([file.stored.stem]), from_strings([""])
     has_letters = False
     for out, state, line, is_last in _scanned(file):
         count, has_letters = int(state["records"]), has_letters or bool(state["letters"])

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from aw_frames.runtime import memory
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.sources.blocks import BLOCK, BlockFile
 from aw_frames.sources.bounds import checked
+from aw_frames.sources.compression import plain_blocks, plain_head, random_access
 from aw_frames.sources.opened import OpenFile
+from aw_frames.sources.reading import Reading
 from aw_frames.sources.source import Part, Source, row_place
+from aw_frames.sources.stored import Stored
 from aw_frames.sources.tables.pandas_index import PandasIndex
 
 if TYPE_CHECKING:
@@ -37,12 +38,12 @@ def columnar_source(file: OpenFile, _query: object) -> Source:
     blank, bytes_per_row = list[str](), 0.0
     with _explained(file):
         if file.format == "parquet":
-            parquet = _open_parquet(_seekable(file))
+            parquet = _open_parquet(random_access(file.stored, file.blocks))
             blank, stored = _blank_columns(parquet), _size_on_disk(file)
             bytes_per_row = stored / max(parquet.metadata.num_rows, 1)
             schema, read = parquet.schema_arrow, lambda names: _row_groups(parquet, names)
         elif file.format == "arrow":
-            ipc = pa.ipc.open_file(_seekable(file))
+            ipc = pa.ipc.open_file(random_access(file.stored, file.blocks))
             batches = map(ipc.get_batch, range(ipc.num_record_batches))
             schema, read = ipc.schema, lambda _: batches
         else:
@@ -65,10 +66,10 @@ def columnar_source(file: OpenFile, _query: object) -> Source:
 
 def _size_on_disk(file: OpenFile) -> int:
     """Return the bytes that were not read, and counted, to recognise the file."""
-    return max(file.path.stat().st_size - BLOCK, 0) if file.path.is_file() else 0
+    return max((file.stored.size or 0) - BLOCK, 0)
 
 
-def _open_parquet(file: pa.NativeFile | Path) -> "pq.ParquetFile":
+def _open_parquet(file: pa.NativeFile) -> "pq.ParquetFile":
     import pyarrow.parquet as pq
 
     return pq.ParquetFile(
@@ -76,12 +77,12 @@ def _open_parquet(file: pa.NativeFile | Path) -> "pq.ParquetFile":
     )
 
 
-def parquet_columns(path: Path) -> list[str] | None:
+def parquet_columns(stored: Stored) -> list[str] | None:
     """Return the names of a file's columns if it is Parquet."""
-    with suppress(OSError, pa.ArrowInvalid):
-        if path.is_file():
-            with _open_parquet(path) as parquet:
-                return list(parquet.schema_arrow.names)
+    with suppress(OSError, ValueError):
+        if not stored.is_pipe and plain_head(stored).startswith(b"PAR1"):
+            opened = random_access(stored, plain_blocks(stored, Reading()))
+            return list(_open_parquet(opened).schema_arrow.names)
     return None
 
 
@@ -97,20 +98,6 @@ def _blank_columns(parquet: "pq.ParquetFile") -> list[str]:
 
 def _part(batch: pa.RecordBatch, file: str, rows: int) -> Part:
     return Part(batch, lambda row, position: f"{file}, {row_place(rows + row, position)}")
-
-
-def _seekable(file: OpenFile) -> pa.NativeFile:
-    """Hold a pipe or an archive in memory, since these formats are read from their end."""
-    if file.path.is_file():
-        opened = pa.OSFile(str(file.path))
-        if opened.read(4) in (b"PAR1", b"ARRO"):
-            return opened
-        opened.close()
-    data = bytearray()
-    for block in file.blocks:
-        memory.require(len(data), f"holding {file.name}", "save it as a file, uncompressed")
-        data += block
-    return pa.BufferReader(data)
 
 
 def _row_groups(parquet: "pq.ParquetFile", names: list[str]) -> Iterator[pa.RecordBatch]:

@@ -15,11 +15,11 @@ from aw_frames.runtime.messages import warn
 from aw_frames.runtime.workers import LETTERS_PER_JOB, ROWS_PER_JOB
 from aw_frames.sources.lines import decoded_lines
 from aw_frames.sources.opened import OpenFile
-from aw_frames.sources.source import Part, Source
+from aw_frames.sources.source import Part, Source, line_part
 from aw_frames.sources.tables.cells import Cells, split
 
 _SEPARATORS = "\t,;|"
-_LINES_TO_SNIFF = 30
+LINES_TO_SNIFF = 30
 _CHARACTERS_TO_SNIFF = 1 << 24
 _LETTERS = re.compile(r"[A-Z*.-]{3,}|[a-z*.-]{3,}")
 _USUAL_NAME = re.compile(
@@ -36,7 +36,7 @@ def delimited_source(file: OpenFile, query: Query | None) -> Source:
     for line in lines:
         first.append(line)
         size += len(line)
-        if len(first) == _LINES_TO_SNIFF or size > _CHARACTERS_TO_SNIFF:
+        if len(first) == LINES_TO_SNIFF or size > _CHARACTERS_TO_SNIFF:
             break
     wanted = sequence_names(query)
     separator, skipped = _find_header(first, wanted)
@@ -121,13 +121,6 @@ def _parts(
             break
         is_empty = False
         columns = [from_strings(column) for column in zip(*cells, strict=True)]
-        yield _part(pa.RecordBatch.from_arrays(columns, chosen), lines, file)
+        yield line_part(pa.RecordBatch.from_arrays(columns, chosen), lines, file)
     if is_empty:
         warn(f"{file} is empty: it has no rows below its header")
-
-
-def _part(batch: pa.RecordBatch, lines: list[int], file: str) -> Part:
-    def place(row: int, position: int) -> str:
-        return f"{file}, line {lines[row]}" + (f", position {position}" if position >= 0 else "")
-
-    return Part(batch, place)

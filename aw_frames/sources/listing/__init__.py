@@ -1,0 +1,1 @@
+"""From paths, globs, URLs, folders and archives to the files that are read."""
