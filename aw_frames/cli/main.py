@@ -101,10 +101,12 @@ def _execute(query: Query, given: argparse.Namespace) -> None:
             reader = table.to_reader()
         if write and file:
             write(reader, file, query.threads)
-        elif sys.stdout.isatty():
-            write_table(reader, sys.stdout)
-        else:
-            write_tsv(reader, sys.stdout.buffer, query.threads)
+            return
+    # After the picture is saved, which a closed pipe would undo.
+    if sys.stdout.isatty():
+        write_table(reader, sys.stdout)
+    else:
+        write_tsv(reader, sys.stdout.buffer, query.threads)
 
 
 def _writer(name: str, query: Query) -> Writer:

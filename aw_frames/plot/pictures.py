@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
-_MISSING = "0.7"
+_MISSING = "0.83"
 _MOST_SEQUENCES_NAMED = 40
 _STD = "std = (f − E) / max(√E, 1)"
 
@@ -134,7 +134,7 @@ def track(
 ) -> "Axes":
     """Draw std along windows, for the named words or else the ``n`` most extreme ones.
 
-    Sequences stand one after another. A line has a gap where its word is not reported.
+    Sequences stand one after another. A line has a gap where its word is not reported, or E is 0.
     """
     found = words_of(result)
     middles, window, joins = found.windows()
@@ -143,6 +143,7 @@ def track(
     handles, labels = [], []
     for number, (first, label) in enumerate(zip(firsts, found.spelled(firsts), strict=True)):
         rows, std = np.flatnonzero(line_of == number), np.full(len(middles), np.nan)
+        rows = rows[found.expected[rows] > 0]  # as in a run of N, where std is 0 and says nothing
         std[window[rows]] = found.std[rows]
         handles += ax.plot(middles, std, ".-", lw=1, ms=3)
         labels.append(f"{label} (palindrome)" if found.palindrome[first] else label)

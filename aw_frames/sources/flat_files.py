@@ -86,11 +86,11 @@ def _with_descriptor(file: OpenFile) -> Iterator[IO[bytes]]:
     """Open a real file, which NumPy needs. What is packed or remote is copied into memory."""
     opened = random_access(file.stored, file.blocks)
     if isinstance(opened, pa.OSFile):
-        with os.fdopen(opened.fileno(), "rb", closefd=False) as own:
+        with os.fdopen(os.dup(opened.fileno()), "rb") as own:
             yield own
         return
     create = getattr(os, "memfd_create", None)
-    with open(create("aw_frames"), "w+b") if create else tempfile.TemporaryFile() as copy:
+    with os.fdopen(create("aw_frames"), "w+b") if create else tempfile.TemporaryFile() as copy:
         shutil.copyfileobj(opened, copy)
         copy.seek(0)
         yield copy

@@ -131,12 +131,13 @@ def test_an_input_is_never_overwritten(command, tmp_path):
     assert table.read_text() == f"seq\n{EXAMPLE}\n"
 
 
-def test_a_closed_pipe_ends_it_quietly():
-    arguments = [*COMMAND, "score", ECOLI, "-k", "9"]
+def test_a_closed_pipe_ends_it_quietly_and_keeps_the_picture(tmp_path):
+    arguments = [*COMMAND, "score", ECOLI, "-k", "9", "--plot", tmp_path / "top.png"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == b""
+    assert (tmp_path / "top.png").exists()
 
 
 @pytest.fixture(params=["parquet", "tsv"])
