@@ -39,6 +39,7 @@ class _Scratch(NamedTuple):
     before: Array  # by place and state: the expected count of the word's starts up to there
     after: Array  # by place and state: the probability of the word's rest
     merged: Array
+    pieces: Array  # of a plain word and of its mirror: the steps, and the states
     by_start: Array  # sums of E by first state
     by_state: Array
     by_step: Array
@@ -60,10 +61,13 @@ def markov_scorer(unit: UnitCounts, order: int, *, is_tested: bool) -> Scorer:
         places = 2 * longest * 4 ** min(int(most_classes), depth - 1)
         memory.require(16 * places, "the sums of IUPAC words", "use a lower order")
         room = np.empty(places), np.empty(places), np.empty(2 * longest, np.int64)
+        pieces = np.empty((2, 2, longest), np.int64)
         sought = (
             words.with_mirrors(unit.complement) if both and unit.complement is not None else words
         )
-        _score(chain, sought, is_tested, _Scratch(*room, *sums, unit.workers.cancelled), hits)
+        _score(
+            chain, sought, is_tested, _Scratch(*room, pieces, *sums, unit.workers.cancelled), hits
+        )
 
     return score
 
@@ -175,17 +179,58 @@ def _clumping(chain: _Chain, word: Array) -> float:
     return total
 
 
+@helper
+def _plain_expected(chain: _Chain, word: Array, steps: Array, states: Array) -> float:
+    """Return E of a word without classes, and list its steps and the states that they leave."""
+    state, weight = signed(0), len(chain.states)
+    for place in range(chain.order):
+        state = state * chain.sigma + word[place]
+    expected = float(chain.states[state])
+    for place in range(len(word) - chain.order):
+        step = state * chain.sigma + word[place + chain.order]
+        steps[place], states[place] = step, state
+        if not chain.steps[step]:
+            return 0.0
+        expected = expected * chain.steps[step] / chain.states[state]
+        state = step - word[place] * weight
+    return expected
+
+
+@helper
+def _plain_covariance(chain: _Chain, expected: float, one: Array, other: Array) -> float:
+    """Return the covariance of two words with one E, given as rows of steps and of states."""
+    count, overlaps, estimation = one.shape[1], 0.0, 0.0
+    for shift in range(1 - count, count):
+        first, second, apart = (one, other, shift) if shift >= 0 else (other, one, -shift)
+        same = signed(0)
+        for place in range(count - apart):
+            step, state = first[0, place + apart], first[1, place + apart]
+            if state == second[1, place]:
+                same += step == second[0, place]
+                estimation += (place > 0) / chain.states[state]
+                estimation -= (step == second[0, place]) / chain.steps[step]
+        merged = 1.0
+        for place in range(count - apart, count if same == count - apart else 0):
+            merged *= chain.steps[second[0, place]] / chain.states[second[1, place]]
+        overlaps += merged * (same == count - apart)
+    return expected * (overlaps + expected * estimation)
+
+
 @kernel
 def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, hits: Array) -> None:
     """Fill in the hits. For a test on both strands, the mirrors follow the words."""
     for row in range(len(hits)):
         hit, word = hits[row], words.classes[words.starts[row] : words.starts[row + 1]]
         is_modelled = len(word) > chain.order + 1 and not scratch.cancelled[0]
-        expected = _forward(chain, word, scratch.before) if is_modelled else float(hit["f"])
+        own, mirrored = scratch.pieces[0, :, : len(word) - chain.order], scratch.pieces[1]
+        is_plain, expected = spelling_count(word) == 1, float(hit["f"])
+        if is_modelled and is_plain:
+            expected = _plain_expected(chain, word, own[0], own[1])
+        elif is_modelled:
+            expected = _forward(chain, word, scratch.before)
         hit["expected"], hit["excess"], hit["variance"] = expected, hit["f"] - expected, 0.0
         if not (is_tested and is_modelled and expected):
             continue
-        is_plain = spelling_count(word) == 1
         if is_plain:
             hit["clumping"] = _clumping(chain, word)
         if is_plain and len(word) == chain.order + 2:  # the four counts give it, as by default
@@ -193,5 +238,11 @@ def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, h
             continue
         other = row + len(hits) if len(words.starts) > len(hits) + 1 else row
         mirror = words.classes[words.starts[other] : words.starts[other + (other > row)]]
-        variance = _variance(chain, word, mirror, scratch)
+        if is_plain:
+            variance = _plain_covariance(chain, expected, own, own)
+            if len(mirror):
+                _plain_expected(chain, mirror, mirrored[0], mirrored[1])
+                variance += _plain_covariance(chain, expected, own, mirrored[:, : own.shape[1]])
+        else:
+            variance = _variance(chain, word, mirror, scratch)
         hit["variance"] = variance if variance > _ROUNDING * expected else 0.0

@@ -93,6 +93,21 @@ def _note(findings: _Findings, unit: int, name: int, start: int, parts: int, use
     return used + signed(parts & findings.listed[name] != 0)
 
 
+@helper
+def _next_anchor(
+    text: Array, edges: Array, shift: int, end: int, stop: int, hashed: int, sketch: int
+) -> tuple[int, int, int]:
+    """Read on to the first position whose hash some word has. A loop of its own stays tight."""
+    while end < stop:
+        hashed = ((hashed << shift) + text[unsigned(end)]) & HASH_MASK
+        ahead = text[unsigned(min(end + SKETCH_AHEAD, len(text) - 1))]
+        sketch = sketch << 4 | 1 << (ahead & 3)
+        if edges[unsigned(hashed)] != edges[unsigned(hashed + 1)]:
+            break
+        end += 1
+    return end, hashed, sketch
+
+
 @kernel
 def _match_units(
     layout: Layout, anchors: Anchors, findings: _Findings, progress: Array, used: int
@@ -103,9 +118,13 @@ def _match_units(
         text = layout.codes[unit["start"] : unit["stop"]]
         for span_number in range(unit["first_span"], unit["stop_span"]):
             span, hashed, sketch = layout.spans[span_number], signed(0), signed(0)
-            for end in range(span["start"], min(span["stop"] + anchors.longest, len(text))):
-                hashed = ((hashed << shift) + text[unsigned(end)]) & HASH_MASK
-                sketch = sketch << 4 | 1 << (letter_at(text, end + SKETCH_AHEAD, 0) & 3)
+            end, stop = span["start"] - 1, min(span["stop"] + anchors.longest, len(text))
+            while True:
+                end, hashed, sketch = _next_anchor(
+                    text, anchors.edges, shift, end + 1, stop, hashed, sketch
+                )
+                if end >= stop:
+                    break
                 for entry in range(anchors.edges[hashed], anchors.edges[hashed + 1]):
                     name = anchors.words[unsigned(entry)]
                     anchor, known = anchors.anchors[unsigned(name)], progress[unsigned(name)]
