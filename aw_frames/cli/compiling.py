@@ -108,12 +108,16 @@ def run_routes(number: int) -> None:
         verbs.avoided(periodic, rho=-0.5, sort=False),
         verbs.score(short, [letters[:3]], **windows),
     ]
-    readers += [verbs.score(short, k=3, **windows), verbs.score([letters[:3], letters[:2]], k=3)]
+    few = len(letters) <= 256  # the words of three letters are few enough to list
+    readers += [
+        verbs.score(short, k=2 + few, **windows),
+        verbs.score([letters[:3], letters[:2]], k=3),
+    ]
     for model in (1, "karlin"):
         extra = ["z", "log10_p"] * (model == 1)
         readers += [verbs.score(short, [letters[:2], letters[0] * 14], model=model, extra=extra)]
         readers += [
-            verbs.minimal_absent(x, k=(2, 3), model=model, extra=extra) for x in (short, long)
+            verbs.minimal_absent(x, k=(2, 2 + few), model=model, extra=extra) for x in (short, long)
         ]
     readers.append(verbs.score(short, [letters[:3]], phase=0))
     table, regions = (
@@ -122,7 +126,10 @@ def run_routes(number: int) -> None:
     )
     readers += [verbs.locate(short, [letters[:2], letters[:3]]), verbs.extract(table, regions)]
     readers += [verbs.absent_from(short, long, k) for k in (3, None)]
-    readers += [verbs.distances([short, long], metric) for metric in ("lw", "tetra")[: 1 + is_dna]]
+    readers += [
+        verbs.distances([short, long if few else short], metric)
+        for metric in ("lw", "tetra")[: 1 + is_dna]
+    ]
     if is_dna:
         readers.append(verbs.minimal_absent(long, model=1, only="palindromes", extra="enzymes"))
         readers.append(verbs.minimal_absent(long, model=1))

@@ -121,7 +121,7 @@ def test_the_schema_is_the_same_without_rows(surface, table, options):
         ({"alphabet": "dan"}, "one of 'auto', 'dna'"),
         ({"alphabet": "protein", "strand": "both"}, "needs nucleotides"),
         ({"alphabet": "text", "mask_lowercase": True}, "no meaning for text"),
-        ({"step": 5}, "pass window too"),
+        ({"step": 5}, "pass (--)?window too"),
         ({"window": 5, "circular": True}, "not a circle"),
         ({"column": "plasmid"}, "'plasmid' holds values of type bool, not sequences"),
     ],
@@ -145,7 +145,7 @@ def test_bad_columns(surface, table):
 
 def test_a_later_row_that_contradicts_the_alphabet(surface):
     table = pa.table({"id": ["a", "b"], "sequence": ["ACGT" * 300, "ACGTEFIL"]})
-    message = r"row \d, position 4: 'E' is not in the dna alphabet.*alphabet="
+    message = r"row \d, position 4: 'E' is not in the dna alphabet.*(alphabet=|--alphabet)"
     with pytest.raises((ValueError, pl.exceptions.PolarsError), match=message):
         surface(table, "avoided", k=3, rho=-0.1)
 

@@ -2,6 +2,7 @@
 
 import glob
 import sys
+import weakref
 from contextlib import closing, suppress
 from pathlib import PurePosixPath
 from typing import Any
@@ -44,7 +45,14 @@ class _Remote(Stored):
                     raise EOFError(f"it ended after {at:,} of {self.size:,} bytes")
             return b"".join(pieces)
 
-        return RangeFile(read_at, sys.maxsize if self.size is None else self.size)
+        opened = RangeFile(read_at, sys.maxsize if self.size is None else self.size)
+        weakref.finalize(opened, _close, file).atexit = False
+        return opened
+
+
+def _close(file: Any) -> None:
+    with suppress(Exception):  # whatever was wrong with it has been raised
+        file.close()
 
 
 def at_url(url: str, options: StorageOptions) -> Stored | Folder | list[str]:
