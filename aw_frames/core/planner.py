@@ -132,7 +132,10 @@ class Search:
                 due, waiting = np.split(
                     waiting, [np.searchsorted(waiting["unit"], hits["unit"][-1], "right")]
                 )
-                both = np.concatenate((due, hits)) if len(due) else hits
+                if not len(due):
+                    yield hits
+                    continue
+                both = np.concatenate((due, hits))
                 yield taken(both, np.argsort(both["unit"], kind="stable"))
 
         if self.rule.longest > 2:

@@ -56,11 +56,11 @@ class Absence(Analysis):
         starts = absent_words.starts_of(layout, text)
         matches = match(reference.lookup, text, query.lengths[1], self.workers.cancelled)
         self.workers.check()
-        longest = np.minimum(matches.lengths[starts.positions], starts.room).max(initial=0)
-        if reference.shortest_circle and longest > reference.shortest_circle:
+        circle = reference.shortest_circle
+        if circle and (np.minimum(matches.lengths[starts.positions], starts.room) > circle).any():
             raise ValueError(
                 f"a match is longer than a circle of the reference; pass a k of at most "
-                f"{reference.shortest_circle}, or drop circular"
+                f"{circle}, or drop circular"
             )
         exact = query.k if isinstance(query.k, frozenset) else None
         if not query.own["minimal"]:

@@ -95,11 +95,11 @@ class Profiles(Analysis):
     def _word_sets(
         self, founds: Iterable[Found], units: int, vocabulary: Vocabulary
     ) -> list[Array]:
-        symbols, bits = self._symbols(vocabulary)
+        (symbols, bits), need = self._symbols(vocabulary), memory.Growth("pass a narrower k")
         pieces, size = [[np.empty(0, np.int64)] for _ in range(units)], 0
         for codes, hits in self._in_steps(founds):
             size += 16 * len(hits)
-            memory.require(size, "the minimal absent words of a sequence", "pass a narrower k")
+            need.require(size, "the minimal absent words of a sequence")
             lengths, owners = hits["length"].copy(), hits["unit"]
             keys = word_keys(spell(hits, lengths.sum(), codes, symbols), lengths, bits)
             changes = np.flatnonzero(np.diff(owners)) + 1 if owners[0] != owners[-1] else ()

@@ -21,7 +21,14 @@ class Names:
         self._coding, self._allowed = coding, set(IUPAC if coding.is_nucleotide else coding.letters)
         is_tokens = coding.name == "tokens"
         kind = pa.large_list(word_type.value_type) if is_tokens else word_type
-        words = list(dict.fromkeys(self._normalised(word, kind) for word in query.words or ()))
+        given = query.words or ()
+        are_normal = set(map(type, given)) == {str} and min(map(len, given)) >= SHORTEST_WORD
+        are_normal = are_normal and set("".join(given)) <= set(
+            coding.letters
+        )  # a quick test of all
+        words = list(
+            dict.fromkeys(given if are_normal else (self._normalised(x, kind) for x in given))
+        )
         try:
             # The stable sort of hits breaks its ties by this order.
             column = pa.array(sorted(words) if query.sort or query.top else words, kind)

@@ -18,10 +18,12 @@ from aw_frames.core.patterns.patterns import (
 from aw_frames.models.unit_counts import Scorer, UnitCounts
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.jit import helper, kernel, signed
+from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 
 _ROUNDING = 1e-9
 _ADD, _MULTIPLY, _CLEAR = range(3)
+# A step of a plain word and the state that it leaves, with the inverses of their counts.
+_PIECE = np.dtype([("step", "i8"), ("state", "i8"), ("per_step", "f8"), ("per_state", "f8")])
 
 
 class _Chain(NamedTuple):
@@ -39,7 +41,7 @@ class _Scratch(NamedTuple):
     before: Array  # by place and state: the expected count of the word's starts up to there
     after: Array  # by place and state: the probability of the word's rest
     merged: Array
-    pieces: Array  # of a plain word and of its mirror: the steps, and the states
+    pieces: Array  # of a plain word, then of its mirror
     by_start: Array  # sums of E by first state
     by_state: Array
     by_step: Array
@@ -61,7 +63,7 @@ def markov_scorer(unit: UnitCounts, order: int, *, is_tested: bool) -> Scorer:
         places = 2 * longest * 4 ** min(int(most_classes), depth - 1)
         memory.require(16 * places, "the sums of IUPAC words", "use a lower order")
         room = np.empty(places), np.empty(places), np.empty(2 * longest, np.int64)
-        pieces = np.empty((2, 2, longest), np.int64)
+        pieces = np.empty(2 * longest, _PIECE)
         sought = (
             words.with_mirrors(unit.complement) if both and unit.complement is not None else words
         )
@@ -180,40 +182,48 @@ def _clumping(chain: _Chain, word: Array) -> float:
 
 
 @helper
-def _plain_expected(chain: _Chain, word: Array, steps: Array, states: Array) -> float:
-    """Return E of a word without classes, and list its steps and the states that they leave."""
-    state, weight = signed(0), len(chain.states)
+def _plain_expected(chain: _Chain, word: Array, pieces: Array) -> float:
+    """Return E of a word without classes, and describe each of its steps."""
+    state = signed(0)
     for place in range(chain.order):
         state = state * chain.sigma + word[place]
     expected = float(chain.states[state])
     for place in range(len(word) - chain.order):
-        step = state * chain.sigma + word[place + chain.order]
-        steps[place], states[place] = step, state
+        step, piece = state * chain.sigma + word[place + chain.order], pieces[place]
         if not chain.steps[step]:
             return 0.0
+        piece["step"], piece["per_step"] = step, 1 / chain.steps[step]
+        piece["state"], piece["per_state"] = state, 1 / chain.states[state]
         expected = expected * chain.steps[step] / chain.states[state]
-        state = step - word[place] * weight
+        state = step - word[place] * len(chain.states)
     return expected
 
 
 @helper
-def _plain_covariance(chain: _Chain, expected: float, one: Array, other: Array) -> float:
-    """Return the covariance of two words with one E, given as rows of steps and of states."""
-    count, overlaps, estimation = one.shape[1], 0.0, 0.0
-    for shift in range(1 - count, count):
-        first, second, apart = (one, other, shift) if shift >= 0 else (other, one, -shift)
-        same = signed(0)
-        for place in range(count - apart):
-            step, state = first[0, place + apart], first[1, place + apart]
-            if state == second[1, place]:
-                same += step == second[0, place]
-                estimation += (place > 0) / chain.states[state]
-                estimation -= (step == second[0, place]) / chain.steps[step]
-        merged = 1.0
-        for place in range(count - apart, count if same == count - apart else 0):
-            merged *= chain.steps[second[0, place]] / chain.states[second[1, place]]
-        overlaps += merged * (same == count - apart)
-    return expected * (overlaps + expected * estimation)
+def _shifted_covariance(expected: float, first: Array, second: Array, shift: int) -> float:
+    """Return what one shift adds to the covariance of two plain words that have the same E."""
+    shared, same, estimation = len(first) - shift, signed(0), 0.0
+    for place in range(shared):
+        one, other = first[unsigned(place + shift)], second[unsigned(place)]
+        same += one["step"] == other["step"]
+        estimation += (place > 0) * (one["state"] == other["state"]) * one["per_state"]
+        estimation -= (one["step"] == other["step"]) * one["per_step"]
+    merged = expected * (same == shared)
+    for place in range(shared, len(first) if merged else 0):
+        merged *= second[place]["per_state"] / second[place]["per_step"]
+    return merged + expected**2 * estimation
+
+
+@helper
+def _plain_variance(expected: float, own: Array, mirror: Array) -> float:
+    """Add a plain word's covariances with itself and with its mirror, if any."""
+    variance = 0.0
+    for shift in range(len(own)):
+        variance += (1 + (shift > 0)) * _shifted_covariance(expected, own, own, shift)
+        if len(mirror):
+            variance += _shifted_covariance(expected, own, mirror, shift)
+            variance += (shift > 0) * _shifted_covariance(expected, mirror, own, shift)
+    return variance
 
 
 @kernel
@@ -222,10 +232,10 @@ def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, h
     for row in range(len(hits)):
         hit, word = hits[row], words.classes[words.starts[row] : words.starts[row + 1]]
         is_modelled = len(word) > chain.order + 1 and not scratch.cancelled[0]
-        own, mirrored = scratch.pieces[0, :, : len(word) - chain.order], scratch.pieces[1]
+        own = scratch.pieces[: len(word) - chain.order]
         is_plain, expected = spelling_count(word) == 1, float(hit["f"])
         if is_modelled and is_plain:
-            expected = _plain_expected(chain, word, own[0], own[1])
+            expected = _plain_expected(chain, word, own)
         elif is_modelled:
             expected = _forward(chain, word, scratch.before)
         hit["expected"], hit["excess"], hit["variance"] = expected, hit["f"] - expected, 0.0
@@ -239,10 +249,10 @@ def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, h
         other = row + len(hits) if len(words.starts) > len(hits) + 1 else row
         mirror = words.classes[words.starts[other] : words.starts[other + (other > row)]]
         if is_plain:
-            variance = _plain_covariance(chain, expected, own, own)
+            mirrored = scratch.pieces[len(own) : 2 * len(own) if len(mirror) else 0]
             if len(mirror):
-                _plain_expected(chain, mirror, mirrored[0], mirrored[1])
-                variance += _plain_covariance(chain, expected, own, mirrored[:, : own.shape[1]])
+                _plain_expected(chain, mirror, mirrored)
+            variance = _plain_variance(expected, own, mirrored)
         else:
             variance = _variance(chain, word, mirror, scratch)
         hit["variance"] = variance if variance > _ROUNDING * expected else 0.0

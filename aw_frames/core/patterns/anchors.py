@@ -61,7 +61,8 @@ def make_anchors(patterns: Patterns, chosen: Array) -> list[Anchors]:
         own = np.flatnonzero(anchors["width"] == width)
         entries = np.empty(anchors["spellings"][own].sum(), np.int64)
         _list_hashes(patterns, own, anchors, entries)
-        hashes, words = np.divmod(np.unique(entries), len(anchors))
+        entries.sort()  # np.unique hashes them, which is far slower
+        hashes, words = np.divmod(entries[np.diff(entries, prepend=-1) > 0], len(anchors))
         edges = np.searchsorted(hashes, np.arange(HASH_MASK + 2)).astype(np.int32)
         indexes.append(
             Anchors(

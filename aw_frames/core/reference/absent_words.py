@@ -134,9 +134,12 @@ def _ranks(words: Array) -> Array:
 def _distinct(units: Array, lengths: Array, positions: Array, ranks: Array) -> Counted:
     keys = units * (int(lengths.max(initial=0)) + 1) + lengths
     radix = int(ranks.max(initial=0)) + 1
-    fits = int(keys.max(initial=0)) < 2**62 // radix
-    order = np.argsort(keys * radix + ranks) if fits else np.lexsort((ranks, keys))
-    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1) | np.diff(ranks[order], prepend=-1))
+    if int(keys.max(initial=0)) >= 2**62 // radix:
+        distinct, ranks = np.unique(ranks, return_inverse=True)
+        keys, radix = np.unique(keys, return_inverse=True)[1], len(distinct)
+    keys = keys * radix + ranks
+    order = np.argsort(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     chosen = order[firsts]
     return Counted(
         units[chosen], lengths[chosen], positions[chosen], np.diff(firsts, append=len(order))

@@ -9,10 +9,12 @@ from aw_frames.core.layout import Layout, letter_at
 from aw_frames.core.suffix.suffix_array import common_prefixes, index_type, suffix_array
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
+from aw_frames.runtime.intrinsics import prefetch
 from aw_frames.runtime.jit import helper, kernel, signed, unsigned
 from aw_frames.runtime.workers import Workers
 
 FOREIGN, BREAK = -1, -2  # a letter that the reference lacks, and no letter
+_LANES = 8
 _FAN_BITS = 4
 _FAN = 1 << _FAN_BITS
 
@@ -76,7 +78,7 @@ def match(index: WordTable | SuffixIndex, text: Array, longest: int, cancelled: 
     if isinstance(index, WordTable):
         _match_table(index, text, matches, cancelled)
     else:
-        _match_suffixes(index, text, longest, matches, cancelled)
+        _match_suffixes(index, text, longest, np.zeros((_LANES, 2), np.int64), matches, cancelled)
     return matches
 
 
@@ -112,32 +114,52 @@ def _edge(index: SuffixIndex, rank: int, depth: int, step: int) -> int:
     return rank
 
 
+@helper
+def _extended(
+    index: SuffixIndex, text: Array, longest: int, place: int, length: int
+) -> tuple[int, int, int]:
+    """Extend a match of a text's start, looking at other places only when its own fails.
+
+    Returns a place, the length, and the first rank of the suffixes that have the match.
+    """
+    sigma, order, first = index.sigma, index.order, signed(0)
+    while length < longest and text[unsigned(length)] != BREAK:
+        letter = text[unsigned(length)]
+        if letter_at(index.text, place + length, sigma) != letter:
+            first, stop = signed(0), len(order)
+            if length:
+                rank = signed(index.ranks[unsigned(place)])
+                first, stop = _edge(index, rank, length, -1), _edge(index, rank + 1, length, 1)
+            low, size = first, stop - first
+            if size == 1:
+                break
+            while size > 1:  # without branches, to the last suffix whose next letter is no later
+                middle = low + (size >> 1)
+                fits = letter_at(index.text, order[unsigned(middle)] + length, sigma) <= letter
+                low, size = middle if fits else low, size - (size >> 1)
+            if letter_at(index.text, order[unsigned(low)] + length, sigma) != letter:
+                break
+            place = signed(order[unsigned(low)])
+        length += 1
+    return place, length, first
+
+
 @kernel
 def _match_suffixes(
-    index: SuffixIndex, text: Array, longest: int, matches: Matches, cancelled: Array
+    index: SuffixIndex, text: Array, longest: int, lanes: Array, matches: Matches, cancelled: Array
 ) -> None:
-    """Keep one place in the reference that has the match, and look at others only when it fails."""
-    sigma, order, length, place = index.sigma, index.order, signed(0), signed(0)
-    for start in range(len(text)):
-        first = signed(0)
-        while length < longest and text[start + length] != BREAK:
-            letter = text[start + length]
-            if letter_at(index.text, place + length, sigma) != letter:
-                first, stop = signed(0), len(order)
-                if length:
-                    rank = signed(index.ranks[unsigned(place)])
-                    first, stop = _edge(index, rank, length, -1), _edge(index, rank + 1, length, 1)
-                low, high = first if stop - first > 1 else stop, stop
-                while low < high:
-                    middle = (low + high) >> 1
-                    is_before = letter_at(index.text, order[middle] + length, sigma) < letter
-                    low, high = (middle + 1, high) if is_before else (low, middle)
-                if low == stop or letter_at(index.text, order[low] + length, sigma) != letter:
-                    break
-                place = signed(order[low])
-            length += 1
-        matches.lengths[start], matches.ranks[start] = length, first
-        if length:
-            place, length = place + 1, length - 1
-        if cancelled[0]:
-            return
+    """Go through several stretches in turn, so that each one's next ranks load meanwhile."""
+    stretch = len(text) // len(lanes) + 1
+    for step in range(stretch):
+        for lane in range(len(lanes)):
+            start = lane * stretch + step
+            if start >= len(text) or cancelled[0]:
+                break
+            place, length, first = _extended(
+                index, text[start:], longest, lanes[lane, 0], lanes[lane, 1]
+            )
+            matches.lengths[start], matches.ranks[start] = length, first
+            place += length > 0
+            lanes[lane, 0], lanes[lane, 1] = place, max(length - 1, 0)
+            prefetch(index.shared, index.ranks[unsigned(place)])
+            prefetch(index.order, index.ranks[unsigned(place)])
