@@ -23,8 +23,10 @@ _REAL_FILES = {
     "seqkit-examples": [
         f"seqkit-examples/tests/{x}" for x in ("hairpin.fa.gz", "mature.fa.gz", "*.fq.gz")
     ],
-    "any2fasta-examples": ["any2fasta/examples/test.f[nq]*"],
+    "any2fasta-examples": ["any2fasta/examples/test.f[nq]*", "any2fasta/examples/test.[ces]*"],
 }
+# The records, the letters, and how often GAATTC occurs.
+_ANNOTATED = {"test.gbk.gz": (75, 4_594_734, 3623), "test.gff.gz": (226, 4_930_819, 662)}
 
 
 def guesses() -> None:
@@ -39,7 +41,12 @@ def guesses() -> None:
         warnings.simplefilter("error")
         for path in paths:
             drain(aw.score(path, k=3, pool=True))
-    print(f"\n{len(paths)} real files and folders gave no warning.")
+        for name, expected in _ANNOTATED.items():
+            (path,) = inputs.examples("any2fasta-examples", f"any2fasta/examples/{name}")
+            records = aw.read_fasta(path)["sequence"].to_pylist()
+            sites = aw.score(path, ["GAATTC"], pool=True).read_all()["f"][0].as_py()
+            agree((len(records), sum(map(len, records)), sites), expected, name)
+    print(f"\n{len(paths) + len(_ANNOTATED)} real files and folders gave no warning.")
     heading("Work", "Seconds", "In the checks", "Share", "Target")
     works = {
         "chromosome 20, k=8": (inputs.chromosome(), {"k": 8, "rho": -10}),

@@ -95,14 +95,18 @@ def whole_jobs() -> None:
     compare("a pandas frame of one 340-letter row, 100 times", ours, "`groupby`", theirs, 5)
     with dask_client(2) as client:
 
-        def on_dask() -> int:
-            words = aw.read_fasta_dask(folder).aw.avoided(k=6, rho=-10, by="file")
+        def on_dask(files: int = 1) -> int:
+            words = aw.read_fasta_dask(folder, files_per_partition=files).aw.avoided(
+                k=6, rho=-10, by="file"
+            )
             return len(client.compute(words).result())
 
         agree(on_dask(), genomes()(), "Dask and one machine")
         compare(
             "the 96 genomes on two Dask workers", on_dask, "without Dask", genomes(threads=2), 1.5
         )
+        fewer = partial(on_dask, 12)
+        compare("the same, 12 files a partition", fewer, "without Dask", genomes(threads=2), 1.5)
 
 
 def cliffs() -> None:

@@ -22,6 +22,7 @@ from aw_frames.engine.distances import profile_query
 from aw_frames.query.columns import ROW
 from aw_frames.query.options import Query
 from aw_frames.query.second_input import SecondInput
+from aw_frames.runtime.urls import resolved
 from aw_frames.sources.files import FILE
 from aw_frames.sources.pandas import choose, key_names, select
 from aw_frames.sources.source import FASTA_ATTRIBUTE
@@ -49,7 +50,7 @@ def analyse_on_workers(data: dd.DataFrame | dd.Series, query: Query) -> dd.DataF
 def _sendable(data: Any) -> object:
     """Return an input in a form that a worker can be sent."""
     if isinstance(data, os.PathLike):
-        return Path(data).absolute()
+        return Path(data) if isinstance(resolved(data), str) else Path(data).absolute()
     if isinstance(data, pa.RecordBatchReader):
         return data.read_all()
     return data.compute() if isinstance(data, dd.DataFrame | dd.Series) else data

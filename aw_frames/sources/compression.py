@@ -89,9 +89,13 @@ def _zstd_decoder() -> Any:
     return zstd.ZstdDecompressor(options={window: window.bounds()[1]})  # as for zstd --long=31
 
 
-def damaged(stored: Stored, kind: str, cause: object) -> ValueError:
-    """Return the error for an archive that cannot be read to its end."""
-    return ValueError(
+class DamagedError(ValueError):
+    """An archive cannot be read to its end."""
+
+
+def damaged(stored: Stored, kind: str, cause: object) -> DamagedError:
+    """Return the error for an archive."""
+    return DamagedError(
         f"{stored}: the {kind} archive is truncated or corrupt ({cause}); fetch it again"
     )
 

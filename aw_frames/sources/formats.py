@@ -66,6 +66,7 @@ ZIP, TAR = rb"PK\x03\x04|PK\x05\x06\0", rb"(?s).{257}ustar[\0 ]"
 OFFICE = rb"(?s)PK\x03\x04.{26}(\[Content_Types]|_rels/|docProps/|xl/|mimetype)"
 _GFF = rb"\s*##gff-version|(#.*\s+)*([^\t\n>@]+\t){3}\d+\t\d+\t\S+\t[-+.?]\t[012.]\t"
 _CLUSTAL = rb"\s*(CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython) .*alignment)"
+_JSON_LINES = rb'\s*((#|//|```)[^\r\n]*[\r\n]\s*)*\{\s*"'
 _table = partial(Format, is_table=True)
 _binary_table = partial(Format, is_table=True, is_binary=True)
 
@@ -91,7 +92,7 @@ FORMATS = {
         flat_source, rb"\s*\d+[ \t]+\d+[ \t]*[IiSs]?[\r\n]", (".phy", ".phylip"), is_alignment=True
     ),
     "csv": _table(delimited_source),
-    "json lines": _table(json_source, rb'\s*\{\s*"', (".jsonl", ".ndjson")),
+    "json lines": _table(json_source, _JSON_LINES, (".jsonl", ".ndjson")),
     "workbook": _binary_table(workbook_source, ZIP, (".xlsx", ".xlsm")),
     "parquet": _binary_table(columnar_source, b"PAR1", (".parquet", ".parq", ".pq")),
     "arrow": _binary_table(columnar_source, b"ARROW1"),

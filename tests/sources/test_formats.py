@@ -143,6 +143,9 @@ def test_a_folder_with_fasta_gives_only_that(rows, tmp_path):
     write_gff(rows, tmp_path / "a.gff")
     with pytest.warns(UserWarning, match="seems to repeat letters"):
         aw.score(tmp_path, ["ACG"], pool=True)
+    (tmp_path / "b.gz").write_bytes(gzip.compress(b">a\nACGT\n")[:-9])
+    with pytest.raises(ValueError, match=r"b\.gz: the gzip archive is truncated"):
+        words(tmp_path)
     (tmp_path / "a.gff").write_text("<html>Too many requests</html>")
     with pytest.raises(ValueError, match=r"a\.gff is an HTML"):
         words(tmp_path)
@@ -162,7 +165,7 @@ def test_json_values_keep_their_types(tmp_path, monkeypatch):
         {"id": 7, "seq": None},
         {"seq": [1, 2]},
     ]
-    path.write_text("\n".join(map(json.dumps, lines)))
+    path.write_text("\n".join(["# a comment", "```json", *map(json.dumps, lines), "```"]))
     found = aw.score(path, [[1, 2]], keep=["id", "n"]).read_all().select(["id", "n", "f"])
     assert [tuple(x.values()) for x in found.to_pylist()] == [("2020-01-01", 1, 1), (None, None, 1)]
     path.write_text("\n".join(map(json.dumps, [*lines, {"n": 1.5, "seq": "AC"}])))

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import PurePath
 
 from aw_frames.runtime.messages import listed
+from aw_frames.sources.compression import DamagedError
 from aw_frames.sources.formats import FORMATS, SUFFIXES, Content, content_of
 from aw_frames.sources.listing.archives import archive_kind
 from aw_frames.sources.listing.folder import Folder
@@ -45,18 +46,20 @@ def _named(folder: Folder, paths: list[PurePath], suffixes: tuple[str, ...]) -> 
 
 
 def _content(folder: Folder, path: PurePath, reading: Reading) -> Content | None:
-    """Look into a file. One that cannot be opened is taken at its suffix, and fails when read."""
+    """Look into a file. One that may be data but cannot be opened counts, and fails when read."""
     stored = folder.files[path]
     if stored.is_pipe and stored.suffix not in SUFFIXES:
         return None
     try:
         is_packed = stored.is_pipe or archive_kind(stored)
         return Content.RECORDS if is_packed else content_of(stored, reading.query)
-    except (ValueError, OSError, ImportError):
-        if stored.suffix in _ARCHIVE_SUFFIXES:
-            return Content.RECORDS
-        known = SUFFIXES.get(stored.suffix)
-        return known and (Content.TABLE if known.is_table else Content.RECORDS)
+    except Exception as error:  # of any library, on a file that may be anything
+        if known := SUFFIXES.get(stored.suffix):
+            return Content.TABLE if known.is_table else Content.RECORDS
+        may_be_data = (
+            isinstance(error, OSError | DamagedError) or stored.suffix in _ARCHIVE_SUFFIXES
+        )
+        return Content.RECORDS if may_be_data else None
 
 
 def _ncbi_genomes(folder: Folder, visible: list[PurePath]) -> list[PurePath]:

@@ -1,6 +1,7 @@
 """JSON Lines. Arrow's reader would take some ids for dates, and bounds the length of a row."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -18,6 +19,7 @@ from aw_frames.sources.opened import OpenFile
 from aw_frames.sources.source import Part, Source, line_part
 from aw_frames.sources.unified import family
 
+_SKIPPED = re.compile(r"\s*(#|//|```|\x1a|$)")
 Objects = dict[int, dict[str, Any]]  # by line
 
 
@@ -40,7 +42,7 @@ def json_source(file: OpenFile, query: Query | None) -> Source:
 def _batches(file: OpenFile) -> Iterator[Objects]:
     rows, size = Objects(), 0
     for number, line in enumerate(decoded_lines(file), 1):
-        if line.strip("\x1a \t\r\n"):
+        if not _SKIPPED.match(line):
             rows[number], size = _object(line, f"{file.name}, line {number}"), size + len(line)
         if len(rows) == ROWS_PER_JOB or size >= LETTERS_PER_JOB:
             yield rows
