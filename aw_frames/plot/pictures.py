@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 _PLAIN, _PALINDROME = "#7F9BB5", "#D55E00"
-_MISSING = "0.83"
+_MISSING = "0.77"
 _MOST_SEQUENCES_NAMED = 40
 _STD = "std = (f − E) / max(√E, 1)"
 

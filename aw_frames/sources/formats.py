@@ -64,7 +64,7 @@ def _gff_records(file: OpenFile, query: Query | None) -> Source:
 
 ZIP, TAR = rb"PK\x03\x04|PK\x05\x06\0", rb"(?s).{257}ustar[\0 ]"
 OFFICE = rb"(?s)PK\x03\x04.{26}(\[Content_Types]|_rels/|docProps/|xl/|mimetype)"
-_GFF = rb"\s*##gff-version|(#.*\s+)*([^\t\n>@]+\t){3}\d+\t\d+\t\S+\t[-+.?]\t[012.]\t"
+_GFF = rb"\s*##gff-version|(#[^\r\n]*+\s++)*+([^\t\r\n>@]++\t){3}\d+\t\d+\t\S+\t[-+.?]\t[012.]\t"
 _CLUSTAL = rb"\s*(CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython) .*alignment)"
 _JSON_LINES = rb'\s*((#|//|```)[^\r\n]*[\r\n]\s*)*\{\s*"'
 _table = partial(Format, is_table=True)

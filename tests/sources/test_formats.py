@@ -104,6 +104,7 @@ def test_alone_compressed_and_in_a_folder(format, rows, tmp_path, monkeypatch):
     forms = [gzip.compress(plain), lzma.compress(plain)]
     if format not in ("2bit", "xlsx"):
         forms += [b"\n" + plain.replace(b"\n", b"\r\n") + b"\n", plain.decode().encode("utf-16")]
+        forms.append(plain.replace(b"\n", b"\r"))
     for form in forms:
         path.write_bytes(form)
         assert words(path) == expected
@@ -146,9 +147,15 @@ def test_a_folder_with_fasta_gives_only_that(rows, tmp_path):
     (tmp_path / "b.gz").write_bytes(gzip.compress(b">a\nACGT\n")[:-9])
     with pytest.raises(ValueError, match=r"b\.gz: the gzip archive is truncated"):
         words(tmp_path)
+    (tmp_path / "b.gz").unlink()
     (tmp_path / "a.gff").write_text("<html>Too many requests</html>")
     with pytest.raises(ValueError, match=r"a\.gff is an HTML"):
         words(tmp_path)
+
+
+def test_many_comments_are_no_gff(tmp_path):
+    (tmp_path / "x").write_text("# a # b \r" * 300 + ">a\rGAATTC\r")
+    assert aw.read_fasta(tmp_path / "x")["sequence"].to_pylist() == ["GAATTC"]
 
 
 def test_lines_of_gff_keep_their_numbers(tmp_path):
