@@ -88,10 +88,8 @@ def whole_jobs() -> None:
     def often(call):
         return lambda: [call() for _ in range(100)]
 
-    ours, theirs = (
-        often(lambda: frame.aw.avoided(k=4, rho=-1)),
-        often(lambda: frame.groupby("id").size()),
-    )
+    ours = often(lambda: frame.aw.avoided(k=4, rho=-1))
+    theirs = often(lambda: frame.groupby("id").size())
     compare("a pandas frame of one 340-letter row, 100 times", ours, "`groupby`", theirs, 5)
     with dask_client(2) as client:
 

@@ -34,10 +34,8 @@ def mammal() -> None:
             run_python(_QUERY.format(path, "extra='k', k=12", dense))
             found = pq.read_table(every, filters=[("k", "=", 12)]).to_pylist()
             agree(bool(found) and found, pq.read_table(dense).to_pylist(), f"{name} at k=12")
-            each, words = (
-                (done.peak_bytes - imports) / (copies * letters),
-                pq.read_metadata(every).num_rows,
-            )
+            each = (done.peak_bytes - imports) / (copies * letters)
+            words = pq.read_metadata(every).num_rows
             figures = (
                 f"{copies * letters:,}",
                 f"{words:,}",

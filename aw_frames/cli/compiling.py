@@ -120,10 +120,8 @@ def run_routes(number: int) -> None:
             verbs.minimal_absent(x, k=(2, 2 + few), model=model, extra=extra) for x in (short, long)
         ]
     readers.append(verbs.score(short, [letters[:3]], phase=0))
-    table, regions = (
-        pa.table({"id": ["a"], "sequence": [short]}),
-        {"chrom": ["a"], "start": [0], "end": [9]},
-    )
+    table = pa.table({"id": ["a"], "sequence": [short]})
+    regions = {"chrom": ["a"], "start": [0], "end": [9]}
     readers += [verbs.locate(short, [letters[:2], letters[:3]]), verbs.extract(table, regions)]
     readers += [verbs.absent_from(short, long, k) for k in (3, None)]
     readers += [

@@ -6,13 +6,8 @@ from fractions import Fraction
 
 from aw_frames.query.options import Lengths
 from aw_frames.runtime.messages import warn
-from aw_frames.sources.charsets import as_utf8
-from aw_frames.sources.compression import plain_blocks
 from aw_frames.sources.lines import decoded_lines
-from aw_frames.sources.listing.paths import located
-from aw_frames.sources.opened import OpenFile
-from aw_frames.sources.reading import Reading
-from aw_frames.sources.stored import Stored
+from aw_frames.sources.side_files import open_side_file
 
 _MULTIPLES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
@@ -55,20 +50,16 @@ def words(typed: list[str], *, is_text: bool) -> list[str]:
 
 def _in_file(typed: str, is_text: bool) -> list[str]:
     """Read a word a line. Of other words than text, also lists with commas, comments and FASTA."""
-    reading = Reading()
     try:
-        stored = located(typed[1:], reading)
+        file = open_side_file(typed[1:], "words")
     except FileNotFoundError:
         warn(f"there is no file {typed[1:]}, so {typed!r} itself is taken for a word")
         return [typed]
-    if not isinstance(stored, Stored):
-        raise ValueError(f"{typed[1:]} is not one file; name a file with a word on each line")
-    file = OpenFile(stored, "words", as_utf8(plain_blocks(stored, reading), stored), reading)
     lines = [line.rstrip("\x1a\r\n") for line in decoded_lines(file)]
     if not is_text:
         text = re.sub(r"(?m)^\s*#.*", "", "\n".join(lines))
         records = ["".join(record.split()) for record in re.split(r"(?m)^>.*", text)]
         lines = records if text.lstrip().startswith(">") else re.split(r"[\s,;]+", text)
     if not any(lines):
-        raise ValueError(f"{stored} has no words; write one on each line")
+        raise ValueError(f"{file.name} has no words; write one on each line")
     return list(filter(None, lines))

@@ -47,20 +47,14 @@ def extracted(
 ) -> dd.DataFrame:
     """Return the regions, which the workers cut out of their partitions."""
     if columns.numbers_rows and ROW in columns.keys:
-        raise ValueError(
-            "extract needs an id for each sequence; add a column id, or name one with keep="
-        )
-    regions, circular = (
-        as_regions(query.own["regions"]),
-        query.circular if columns.circular is None else "circular",
-    )
+        raise ValueError(extraction.NO_IDS)
+    regions = as_regions(query.own["regions"])
+    circular = query.circular if columns.circular is None else "circular"
     query = replace(
         query, own={}, column="sequence", keep=(f"key{len(columns.keys) - 1}",), circular=circular
     )
-    schema, task = (
-        extraction.extracted_schema(regions, _source(empty, query)),
-        partial(dask.delayed, pure=True),
-    )
+    schema = extraction.extracted_schema(regions, _source(empty, query))
+    task = partial(dask.delayed, pure=True)
     shared = task(_Extraction(query, regions, schema), traverse=False)
     pieces = [task(_Extraction.pieces)(shared, part, number) for number, part in enumerate(parts)]
     return dd.from_delayed(

@@ -171,11 +171,7 @@ def _copy_strand(source: Array, mirror: Array, reverse: bool, target: Array) -> 
 
 @kernel
 def _copy_units(
-    codes: Array,
-    slices: _Slices,
-    mirror: Array,
-    longest_word: int,
-    layout: Layout,
+    codes: Array, slices: _Slices, mirror: Array, longest_word: int, layout: Layout
 ) -> None:
     """Write each strand and a break. A circle gets its last letter before it, its first after."""
     starts, stops, circular, first = slices

@@ -14,10 +14,8 @@ _CANDIDATES_PER_STEP = 1 << 20
 def search(layout: Layout, rule: Rule) -> Iterator[Array]:
     """Yield the hits of all units. A letter is known by its rank among those of all units."""
     units, spans, sigma = layout.units, layout.spans, layout.sigma
-    owners, sizes = (
-        np.repeat(np.arange(len(units)), units["stop_span"] - units["first_span"]),
-        spans["stop"] - spans["start"],
-    )
+    owners = np.repeat(np.arange(len(units)), units["stop_span"] - units["first_span"])
+    sizes = spans["stop"] - spans["start"]
     at, unit = joined_ranges(span_origins(layout), sizes), np.repeat(owners, sizes)
     is_letter, following = layout.codes[at] != sigma, layout.codes.take(at + 1, mode="clip")
     is_pair = is_letter & (following != sigma) & (at + 1 < units["stop"][unit])

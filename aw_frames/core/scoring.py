@@ -101,9 +101,7 @@ def make_rule(kind: int, rho: float, shortest: int, longest: int) -> Rule:
 def new_hits(capacity: int, kind: np.dtype[np.void] = HIT) -> Array:
     """Allocate room for hits."""
     memory.require(
-        capacity * kind.itemsize,
-        f"holding {capacity:,} words at once",
-        "use a narrower k",
+        capacity * kind.itemsize, f"holding {capacity:,} words at once", "use a narrower k"
     )
     return np.empty(capacity, kind)
 
@@ -158,13 +156,7 @@ def is_expected_enough(rule: Rule, f_prefix: int, f_suffix: int, f_infix: int) -
 
 
 @helper
-def consider(
-    rule: Rule,
-    word: Word,
-    counts: Counts,
-    hits: Array,
-    used: int,
-) -> int:
+def consider(rule: Rule, word: Word, counts: Counts, hits: Array, used: int) -> int:
     """Store a word if it is a hit, and return the new number of hits.
 
     Hits are counted even when ``hits`` is full, so the caller learns how much room it needs.

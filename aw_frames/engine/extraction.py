@@ -29,6 +29,7 @@ from aw_frames.sources.source import FASTA_MARK, Source
 
 _STRANDS = dict.fromkeys(("+", ".", "?", "1", "0", None), False) | {"-": True, "-1": True}
 _IDS_SHOWN = 3
+NO_IDS = "extract needs an id for each sequence; add a column id, or name one with keep="
 
 
 class Pieces(NamedTuple):
@@ -60,9 +61,7 @@ def with_ids(query: Query, source: Source) -> Source:
     if not columns.keys or (
         columns.numbers_rows and columns.keys[-1] == ROW and query.keep is None
     ):
-        raise ValueError(
-            "extract needs an id for each sequence; add a column id, or name one with keep="
-        )
+        raise ValueError(NO_IDS)
     return replace(source, columns=replace(columns, keys=columns.keys[-1:]))
 
 
@@ -113,10 +112,8 @@ def pieces_of_source(query: Query, source: Source, regions: Regions) -> Pieces:
         if not named:
             continue
         own = np.concatenate([by_chrom[ids[row]] for row in named])
-        owners, lengths = (
-            np.repeat(named, [len(by_chrom[ids[row]]) for row in named]),
-            lengths_of(rows.sequences),
-        )
+        owners = np.repeat(named, [len(by_chrom[ids[row]]) for row in named])
+        lengths = lengths_of(rows.sequences)
         pieces.occurrences.update(ids[row] for row in named)
         pieces.lengths.update({ids[row]: int(lengths[row]) for row in named})
         limits = np.where(
@@ -195,11 +192,9 @@ def _features(regions: Regions, is_found: Array, lengths: Counter[str]) -> tuple
     order = order[~np.isin(features[order], features[~is_found])]
     edges = np.flatnonzero(np.diff(features[order], prepend=-1, append=-1))
     if not regions.are_in_reading_order:
-        starts, ends, are_minus = (
-            regions.numbers("start"),
-            regions.numbers("end"),
-            _are_minus(regions),
-        )
+        starts = regions.numbers("start")
+        ends = regions.numbers("end")
+        are_minus = _are_minus(regions)
         for first in np.flatnonzero(np.diff(edges) > 1).tolist():
             own = order[edges[first] : edges[first + 1]]
             wraps = (

@@ -44,10 +44,8 @@ class Locations(Analysis):
 
     def of_rows(self, encoded: Encoded, rows: Rows) -> Batches:
         """Yield the occurrences in whole rows."""
-        search, every = (
-            self._search or self._new_search(encoded.vocabulary),
-            encoded.rows(rows.circular),
-        )
+        search = self._search or self._new_search(encoded.vocabulary)
+        every = encoded.rows(rows.circular)
         step = max(_ROWS_TIMES_WORDS // len(self._lengths), 1)
         for first in range(0, len(every), step):
             units = every.units(first, min(first + step, len(every)))
@@ -81,21 +79,17 @@ class Locations(Analysis):
         self, found: Array, encoded: Encoded, every: Sequences, keys: list[pa.Array]
     ) -> pa.RecordBatch:
         row, offset, word, is_minus = found
-        lengths, first, size = (
-            self._lengths[word],
-            every.starts[row],
-            (every.stops - every.starts)[row],
-        )
+        lengths = self._lengths[word]
+        first = every.starts[row]
+        size = (every.stops - every.starts)[row]
         turns, last = np.divmod(offset + lengths - 1, size)
         start = encoded.positions_of(first + offset) - encoded.offsets[row]
         end = encoded.positions_of(first + last) + 1 - encoded.offsets[row]
         end += turns * np.diff(encoded.offsets)[row]
 
         edges, kind = np.append(0, np.cumsum(lengths)), self.schema.field("word").type
-        places, reverses = (
-            joined_ranges(np.zeros_like(lengths), lengths),
-            np.repeat(is_minus, lengths) > 0,
-        )
+        places = joined_ranges(np.zeros_like(lengths), lengths)
+        reverses = np.repeat(is_minus, lengths) > 0
         along = np.where(reverses, np.repeat(lengths - 1, lengths) - places, places)
         codes = every.codes[
             np.repeat(first, lengths)

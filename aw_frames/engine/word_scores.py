@@ -102,10 +102,8 @@ class WordScores(Analysis):
             self._lists_all_words and not self._search.model and self.query.phase is None
         )
         for first, own in own_letters.runs(units, self.rule.longest if is_plain_list else None):
-            own_keys, letters = (
-                [key[first : first + len(own.units)] for key in keys],
-                own.vocabulary(vocabulary),
-            )
+            own_keys = [key[first : first + len(own.units)] for key in keys]
+            letters = own.vocabulary(vocabulary)
             search = self._new_search(letters)
             if len(own.units) == 1:
                 yield from self._found(
@@ -173,5 +171,5 @@ class WordScores(Analysis):
             return
         warn(
             f"no {unit} is long enough to give any word {cause}: "
-            f"the longest has {largest:,}; {remedy}",
+            f"the longest has {largest:,}; {remedy}"
         )

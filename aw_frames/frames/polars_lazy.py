@@ -25,9 +25,8 @@ def analyse_lazily(data: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     schema = polars_schema(
         start(query, source)[0] if is_across else schema_without_work(query, source)
     )
-    for key in map(
-        str, () if is_across else columns.keys
-    ):  # an Enum, for one, does not come back from Arrow
+    # An Enum, for one, does not come back from Arrow.
+    for key in map(str, () if is_across else columns.keys):
         schema[key] = pl.Int64() if key == ROW and columns.numbers_rows else stored[key]
 
     def frames(

@@ -22,13 +22,9 @@ class Names:
         is_tokens = coding.name == "tokens"
         kind = pa.large_list(word_type.value_type) if is_tokens else word_type
         given = query.words or ()
-        are_normal = set(map(type, given)) == {str} and min(map(len, given)) >= SHORTEST_WORD
-        are_normal = are_normal and set("".join(given)) <= set(
-            coding.letters
-        )  # a quick test of all
-        words = list(
-            dict.fromkeys(given if are_normal else (self._normalised(x, kind) for x in given))
-        )
+        if not _are_normal(given, coding):
+            given = tuple(self._normalised(word, kind) for word in given)
+        words = list(dict.fromkeys(given))
         try:
             # The stable sort of hits breaks its ties by this order.
             column = pa.array(sorted(words) if query.sort or query.top else words, kind)
@@ -78,3 +74,9 @@ class Names:
     def patterns(self, vocabulary: Vocabulary) -> Patterns:
         """Express the words in the codes of a text."""
         return Patterns(self.classes(vocabulary)[self.encoded.codes], self.encoded.offsets)
+
+
+def _are_normal(words: tuple[Any, ...], coding: Coding) -> bool:
+    """Test all words at once, which spares thousands of plain ones a test each."""
+    are_strings = set(map(type, words)) == {str} and min(map(len, words)) >= SHORTEST_WORD
+    return are_strings and set("".join(words)) <= set(coding.letters)

@@ -34,11 +34,9 @@ def count_subsets(strands: list[Sequences], word: Array, kept: Array) -> tuple[A
     choices = [codes_of(letter_class) for letter_class in word[kept].tolist()]
     letters = np.array([((own or [sigma]) * 3)[:3] for own in choices], codes.dtype)
     room = np.empty(_BLOCK + len(word), codes.dtype), np.empty(_BLOCK, np.uint16)
-    subsets, counts, stretches = (
-        np.arange(1 << len(kept)),
-        np.zeros(1 << len(kept)),
-        np.zeros(len(word) + 1),
-    )
+    subsets = np.arange(1 << len(kept))
+    counts = np.zeros(1 << len(kept))
+    stretches = np.zeros(len(word) + 1)
     has = (subsets[:, np.newaxis] >> np.arange(len(kept)) & 1).astype(bool)
     spans = np.where(has, kept, 0).max(axis=1) - np.where(has, kept, len(word)).min(axis=1) + 1
     for rows in strands:
@@ -47,10 +45,8 @@ def count_subsets(strands: list[Sequences], word: Array, kept: Array) -> tuple[A
             np.where(rows.circular, rows.stops - rows.starts, len(word)), len(word)
         )
         for reach in np.unique(reaches).tolist():
-            own, histogram = (
-                rows.select(np.flatnonzero(reaches == reach)),
-                np.zeros(len(counts), np.int64),
-            )
+            own = rows.select(np.flatnonzero(reaches == reach))
+            histogram = np.zeros(len(counts), np.int64)
             scan = _Scan(sigma, kept - kept[0], letters, *room, histogram, stretches[: reach + 1])
             _scan_rows(own.codes, own.starts, own.stops, own.circular, scan)
             for place in range(len(kept)):
@@ -94,16 +90,11 @@ def _scan_rows(codes: Array, starts: Array, stops: Array, circular: Array, scan:
         row = codes[starts[number] : stops[number]]
         opening = next_break(row, 0, len(row), scan.sigma)
         is_circle = circular[number] and opening == len(row)
-        start = (
-            opening if circular[number] and not is_circle else signed(0)
-        )  # it joins the last run
-        while start < len(row) + (circular[number] and not is_circle):
+        wraps = circular[number] and not is_circle  # then its first run joins its last
+        start = opening if wraps else signed(0)
+        while start < len(row) + wraps:
             stop = next_break(row, min(start, len(row)), len(row), scan.sigma)
-            length = (
-                stop
-                - start
-                + (opening if circular[number] and stop == len(row) and not is_circle else 0)
-            )
+            length = stop - start + (opening if wraps and stop == len(row) else 0)
             if length:
                 _scan_run(row, start, length, is_circle, scan)
             start = stop + 1

@@ -15,24 +15,14 @@ from aw_frames.core.patterns.patterns import (
     nth_spelling,
     spelling_count,
 )
+from aw_frames.models.chains import PIECE, Chain, clumping, plain_expected, plain_variance
 from aw_frames.models.unit_counts import Scorer, UnitCounts
 from aw_frames.runtime import memory
 from aw_frames.runtime.arrays import Array
-from aw_frames.runtime.jit import helper, kernel, signed, unsigned
+from aw_frames.runtime.jit import helper, kernel, signed
 
 _ROUNDING = 1e-9
 _ADD, _MULTIPLY, _CLEAR = range(3)
-# A step of a plain word and the state that it leaves, with the inverses of their counts.
-_PIECE = np.dtype([("step", "i8"), ("state", "i8"), ("per_step", "f8"), ("per_state", "f8")])
-
-
-class _Chain(NamedTuple):
-    """The counts of the states, of ``order`` letters, and of the steps, which have one more."""
-
-    sigma: int
-    order: int
-    states: Array
-    steps: Array
 
 
 class _Scratch(NamedTuple):
@@ -51,9 +41,7 @@ class _Scratch(NamedTuple):
 def markov_scorer(unit: UnitCounts, order: int, *, is_tested: bool) -> Scorer:
     """Fit a chain to a unit."""
     depth = min(order + 1, unit.shape.depth)  # below that, no word is long enough for a step
-    chain = _Chain(
-        unit.shape.sigma, order, unit.level(depth - 1).ravel(), unit.level(depth).ravel()
-    )
+    chain = Chain(unit.shape.sigma, order, unit.level(depth - 1).ravel(), unit.level(depth).ravel())
     states, steps = len(chain.states) * is_tested, len(chain.steps) * is_tested
     sums = np.zeros(states), np.zeros(states), np.zeros(steps)
 
@@ -63,7 +51,7 @@ def markov_scorer(unit: UnitCounts, order: int, *, is_tested: bool) -> Scorer:
         places = 2 * longest * 4 ** min(int(most_classes), depth - 1)
         memory.require(16 * places, "the sums of IUPAC words", "use a lower order")
         room = np.empty(places), np.empty(places), np.empty(2 * longest, np.int64)
-        pieces = np.empty(2 * longest, _PIECE)
+        pieces = np.empty(2 * longest, PIECE)
         sought = (
             words.with_mirrors(unit.complement) if both and unit.complement is not None else words
         )
@@ -75,7 +63,7 @@ def markov_scorer(unit: UnitCounts, order: int, *, is_tested: bool) -> Scorer:
 
 
 @kernel
-def _forward(chain: _Chain, word: Array, before: Array) -> float:
+def _forward(chain: Chain, word: Array, before: Array) -> float:
     """Return E, and leave in ``before`` the expected counts of each place's states, end to end."""
     order, at, count = chain.order, signed(0), signed(spelling_count(word[: chain.order]))
     for state in range(count):
@@ -102,7 +90,7 @@ def _forward(chain: _Chain, word: Array, before: Array) -> float:
 
 
 @kernel
-def _backward(chain: _Chain, word: Array, task: int, scratch: _Scratch) -> float:
+def _backward(chain: Chain, word: Array, task: int, scratch: _Scratch) -> float:
     """After ``_forward``, add the word's E to the sums, clear them, or multiply it with them.
 
     The product is the part of the covariance that is due to estimating the chain.
@@ -140,7 +128,7 @@ def _backward(chain: _Chain, word: Array, task: int, scratch: _Scratch) -> float
 
 
 @helper
-def _overlapped(chain: _Chain, first: Array, second: Array, shift: int, scratch: _Scratch) -> float:
+def _overlapped(chain: Chain, first: Array, second: Array, shift: int, scratch: _Scratch) -> float:
     """Return E of the words in which ``second`` starts ``shift`` letters after ``first``."""
     merged = scratch.merged[: len(first) + shift]
     for place in range(len(merged)):
@@ -152,7 +140,7 @@ def _overlapped(chain: _Chain, first: Array, second: Array, shift: int, scratch:
 
 
 @kernel
-def _variance(chain: _Chain, word: Array, mirror: Array, scratch: _Scratch) -> float:
+def _variance(chain: Chain, word: Array, mirror: Array, scratch: _Scratch) -> float:
     """After ``_forward``, add the word's covariances with itself and with its mirror, if any."""
     variance = _backward(chain, word, _ADD, scratch)
     for turn in range(2 if len(mirror) else 1):
@@ -166,68 +154,8 @@ def _variance(chain: _Chain, word: Array, mirror: Array, scratch: _Scratch) -> f
     return variance + _backward(chain, word, _CLEAR, scratch)
 
 
-@helper
-def _clumping(chain: _Chain, word: Array) -> float:
-    """Return the probability that a plain word occurs again at one of its principal periods."""
-    total, probability, least = 0.0, 1.0, signed(0)
-    for period in range(1, min(len(word) - chain.order, len(word) - 1) + 1):
-        index = nth_spelling(word[period - 1 : period + chain.order], 0, chain.sigma)
-        probability *= chain.steps[index] / chain.states[index // chain.sigma]
-        same = period
-        while same < len(word) and word[same] == word[same - period]:
-            same += 1
-        if same == len(word) and (not least or period % least):
-            total, least = total + probability, least or period
-    return total
-
-
-@helper
-def _plain_expected(chain: _Chain, word: Array, pieces: Array) -> float:
-    """Return E of a word without classes, and describe each of its steps."""
-    state = signed(0)
-    for place in range(chain.order):
-        state = state * chain.sigma + word[place]
-    expected = float(chain.states[state])
-    for place in range(len(word) - chain.order):
-        step, piece = state * chain.sigma + word[place + chain.order], pieces[place]
-        if not chain.steps[step]:
-            return 0.0
-        piece["step"], piece["per_step"] = step, 1 / chain.steps[step]
-        piece["state"], piece["per_state"] = state, 1 / chain.states[state]
-        expected = expected * chain.steps[step] / chain.states[state]
-        state = step - word[place] * len(chain.states)
-    return expected
-
-
-@helper
-def _shifted_covariance(expected: float, first: Array, second: Array, shift: int) -> float:
-    """Return what one shift adds to the covariance of two plain words that have the same E."""
-    shared, same, estimation = len(first) - shift, signed(0), 0.0
-    for place in range(shared):
-        one, other = first[unsigned(place + shift)], second[unsigned(place)]
-        same += one["step"] == other["step"]
-        estimation += (place > 0) * (one["state"] == other["state"]) * one["per_state"]
-        estimation -= (one["step"] == other["step"]) * one["per_step"]
-    merged = expected * (same == shared)
-    for place in range(shared, len(first) if merged else 0):
-        merged *= second[place]["per_state"] / second[place]["per_step"]
-    return merged + expected**2 * estimation
-
-
-@helper
-def _plain_variance(expected: float, own: Array, mirror: Array) -> float:
-    """Add a plain word's covariances with itself and with its mirror, if any."""
-    variance = 0.0
-    for shift in range(len(own)):
-        variance += (1 + (shift > 0)) * _shifted_covariance(expected, own, own, shift)
-        if len(mirror):
-            variance += _shifted_covariance(expected, own, mirror, shift)
-            variance += (shift > 0) * _shifted_covariance(expected, mirror, own, shift)
-    return variance
-
-
 @kernel
-def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, hits: Array) -> None:
+def _score(chain: Chain, words: Patterns, is_tested: bool, scratch: _Scratch, hits: Array) -> None:
     """Fill in the hits. For a test on both strands, the mirrors follow the words."""
     for row in range(len(hits)):
         hit, word = hits[row], words.classes[words.starts[row] : words.starts[row + 1]]
@@ -235,14 +163,14 @@ def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, h
         own = scratch.pieces[: len(word) - chain.order]
         is_plain, expected = spelling_count(word) == 1, float(hit["f"])
         if is_modelled and is_plain:
-            expected = _plain_expected(chain, word, own)
+            expected = plain_expected(chain, word, own)
         elif is_modelled:
             expected = _forward(chain, word, scratch.before)
         hit["expected"], hit["excess"], hit["variance"] = expected, hit["f"] - expected, 0.0
         if not (is_tested and is_modelled and expected):
             continue
         if is_plain:
-            hit["clumping"] = _clumping(chain, word)
+            hit["clumping"] = clumping(chain, word)
         if is_plain and len(word) == chain.order + 2:  # the four counts give it, as by default
             hit["variance"] = np.nan
             continue
@@ -251,8 +179,8 @@ def _score(chain: _Chain, words: Patterns, is_tested: bool, scratch: _Scratch, h
         if is_plain:
             mirrored = scratch.pieces[len(own) : 2 * len(own) if len(mirror) else 0]
             if len(mirror):
-                _plain_expected(chain, mirror, mirrored)
-            variance = _plain_variance(expected, own, mirrored)
+                plain_expected(chain, mirror, mirrored)
+            variance = plain_variance(expected, own, mirrored)
         else:
             variance = _variance(chain, word, mirror, scratch)
         hit["variance"] = variance if variance > _ROUNDING * expected else 0.0

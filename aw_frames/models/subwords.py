@@ -160,11 +160,9 @@ def _from_table(
     table: _Blanked, words: Patterns, is_karlin: bool, room: _Room, hits: Array
 ) -> None:
     for row in range(len(hits)):
-        word, size, is_plain = (
-            words.classes[words.starts[row] : words.starts[row + 1]],
-            signed(0),
-            True,
-        )
+        word = words.classes[words.starts[row] : words.starts[row + 1]]
+        size = signed(0)
+        is_plain = True
         if len(word) >= len(table.places):
             continue
         for place in range(len(word)):

@@ -61,10 +61,8 @@ class ScoredWords:
         hits, doubled = self.hits, self._doubled
         if hits.dtype != TESTED_HIT:
             return significance.log10_tails(hits, self.kind, doubled)
-        tails, has_clumps = (
-            significance.log10_normal_tails(self.z, self.kind),
-            ~np.isnan(hits["clumping"]),
-        )
+        tails = significance.log10_normal_tails(self.z, self.kind)
+        has_clumps = ~np.isnan(hits["clumping"])
         plain = ~has_clumps & np.isnan(hits["variance"])
         tails[plain] = significance.log10_tails(hits[plain], self.kind, doubled[plain])
         tails[has_clumps] = significance.log10_clumped_tails(

@@ -27,10 +27,8 @@ def write_csv(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None)
 
 def write_bed(reader: pa.RecordBatchReader, file: BinaryIO, threads: int | None) -> None:
     """Write locations as BED6. The last key is the chrom, and the word the name."""
-    chrom, dialect = (
-        reader.schema.get_field_index("start") - 1,
-        _Dialect("\t", for_spreadsheets=False),
-    )
+    chrom = reader.schema.get_field_index("start") - 1
+    dialect = _Dialect("\t", for_spreadsheets=False)
     if chrom < 0:
         raise ValueError("a BED file needs an id for each sequence; name its column with keep=")
 

@@ -156,10 +156,8 @@ def mirrored_level(counts: Array, length: int, complement: Array) -> Array:
 
     # As a matrix of first halves by second halves, that is the reordered transpose.
     heads, tails = mirrors(length // 2), mirrors(length - length // 2)
-    matrix, result = (
-        counts.reshape(len(tails), len(heads)),
-        np.empty((len(heads), len(tails)), counts.dtype),
-    )
+    matrix = counts.reshape(len(tails), len(heads))
+    result = np.empty((len(heads), len(tails)), counts.dtype)
     for first in range(0, len(tails), _STRIP):
         result[:, first : first + _STRIP] = (
             matrix[tails[first : first + _STRIP]].take(heads, axis=1).T

@@ -55,10 +55,8 @@ class PhasedSearch:
         for first in range(0, sizes.sum(), _STARTS_PER_STEP):
             self.workers.check()
             numbers = np.arange(first, min(first + _STARTS_PER_STEP, sizes.sum()))
-            rows, spans = (
-                np.searchsorted(before, numbers, side="right") - 1,
-                np.zeros(len(numbers), SPAN),
-            )
+            rows = np.searchsorted(before, numbers, side="right") - 1
+            spans = np.zeros(len(numbers), SPAN)
             spans["start"] = firsts[rows] + 3 * (numbers - before[rows])
             spans["stop"], spans["reach"] = spans["start"] + 1, layout.spans["reach"][rows]
             tally.add_spans(layout.codes, spans)

@@ -71,12 +71,7 @@ def _count(table: Table, counts: Array, word: int, mirror: int) -> int:
 
 @pasted
 def _score_around(
-    table: Table,
-    rule: Rule,
-    scored: _Level,
-    cell: _Cell,
-    hits: Array,
-    used: int,
+    table: Table, rule: Rule, scored: _Level, cell: _Cell, hits: Array, used: int
 ) -> int:
     length, infix, mirror, f_infix = scored.length, cell.word, cell.mirror, cell.f
     shape, sigma, both = table.shape, table.shape.sigma, len(table.complement) > 0
@@ -103,12 +98,7 @@ def _score_around(
 
 @kernel
 def score_infixes(
-    table: Table,
-    rule: Rule,
-    scored: _Level,
-    infix_range: tuple[int, int],
-    hits: Array,
-    used: int,
+    table: Table, rule: Rule, scored: _Level, infix_range: tuple[int, int], hits: Array, used: int
 ) -> int:
     """Score the words of one length around a range of infixes."""
     length = scored.length

@@ -171,11 +171,9 @@ def _add_strata(matches: Array, keys: Array, order: Array, text: _Text, tests: A
                 break
             parts = found["parts"]
             f, f_prefix = f + (parts & 1), f_prefix + (parts >> 1 & 1)
-            f_suffix, f_infix, start = (
-                f_suffix + (parts >> 2 & 1),
-                f_infix + (parts >> 3),
-                start + 1,
-            )
+            f_suffix = f_suffix + (parts >> 2 & 1)
+            f_infix = f_infix + (parts >> 3)
+            start = start + 1
         word = patterns.classes[patterns.starts[first["name"]] : patterns.starts[first["name"] + 1]]
         infix = codes[first["start"] + 1 : first["start"] + len(word) - 1]
         is_paired = len(complement) > 0

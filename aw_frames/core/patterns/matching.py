@@ -157,10 +157,8 @@ def _match_pairs(layout: Layout, anchors: Anchors, findings: _Findings, used: in
             for name in anchors.words if not findings.cancelled[0] else anchors.words[:0]:
                 first, last = classes[starts[name]], classes[starts[name] + 1]
                 for at in range(span["start"], span["stop"]):
-                    left, right = (
-                        allows(first, text[at]),
-                        allows(last, letter_at(text, at + 1, sigma)),
-                    )
+                    left = allows(first, text[at])
+                    right = allows(last, letter_at(text, at + 1, sigma))
                     parts = (left & right & (span["reach"] > 1)) << WORD | left << PREFIX
                     parts |= allows(last, text[at]) << SUFFIX | (text[at] != sigma) << INFIX
                     used = _note(findings, number, name, unit["start"] + at, parts, used)

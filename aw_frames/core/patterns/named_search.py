@@ -138,10 +138,8 @@ class NamedSearch:
 
     def _add_windows(self, windows: Layout, sums: Sums) -> None:
         """Find each occurrence once, and add it to the range of windows that hold it."""
-        lengths, every = (
-            self._sought.lengths,
-            np.full(len(self._sought.lengths), 1 << matching.INFIX),
-        )
+        lengths = self._sought.lengths
+        every = np.full(len(self._sought.lengths), 1 << matching.INFIX)
         changes = np.zeros((len(windows.units) + 1, len(lengths), 4), np.int64)
         whole = lay_out(one_row(windows.codes, windows.sigma), self.rule.longest)
         for piece in pieces_of(

@@ -88,11 +88,7 @@ def _gather(
 
 @kernel
 def _scatter(
-    text: Array,
-    spans: Array,
-    descent: Descent,
-    scratch: _Gathering,
-    positions: Array,
+    text: Array, spans: Array, descent: Descent, scratch: _Gathering, positions: Array
 ) -> None:
     """Write each position under a wanted root to that root's next slot."""
     depth, sigma = descent.root_depth, descent.sigma

@@ -58,10 +58,8 @@ class Scratch(NamedTuple):
 def new_scratch(text: PackedText, largest_group: int, cancelled: Array) -> Scratch:
     """Allocate space for groups up to a size."""
     require_group(largest_group, 2 * _MEMBER.itemsize)
-    members, pending = (
-        np.empty(2 * largest_group, _MEMBER),
-        np.empty(largest_group // 2 + 5, _GROUP),
-    )
+    members = np.empty(2 * largest_group, _MEMBER)
+    pending = np.empty(largest_group // 2 + 5, _GROUP)
     table, slots = np.empty(_SIDE * _SIDE, np.int64), np.empty(LETTERS_PER_LOAD + 1, np.int64)
     f_prefix, f_suffix = np.empty((2, _SIDE), np.int64)
     return Scratch(text, members, pending, table, f_prefix, f_suffix, slots, cancelled)
@@ -79,10 +77,8 @@ def enrol(member: Array, text: PackedText, position: int, descent: Descent, stop
     before = max(position - 1, descent.origin)
     left = leading_bases(bases_at(text.bases, before), 1)
     left = left if before < position and letters_before_break(text, before) else SIGMA
-    member["key"], member["position"] = (
-        _key(text, position + descent.root_depth, stop, left),
-        position,
-    )
+    member["key"] = _key(text, position + descent.root_depth, stop, left)
+    member["position"] = position
 
 
 @helper
@@ -177,10 +173,8 @@ def _score(scratch: Scratch, rule: Rule, infix: Infix, hits: Array, used: int) -
     cells = signed(0)  # as a bit set, since branches here could not be predicted
     for right in range(SIGMA):
         for left in range(SIGMA):
-            f, product = (
-                scratch.table[right * _SIDE + left],
-                float(scratch.f_prefix[left]) * scratch.f_suffix[right],
-            )
+            f = scratch.table[right * _SIDE + left]
+            product = float(scratch.f_prefix[left]) * scratch.f_suffix[right]
             excess = (float(f) * infix.f - product) * rule.side
             is_candidate = (
                 (f == 0) & (product > 0)
@@ -273,11 +267,9 @@ def descend_members(
     """Score the root of a range of members and its extensions, in a text that ends at ``stop``."""
     used, budget = account
     root, height = scratch.pending[0], signed(1)
-    root["start"], root["size"], root["depth"] = (
-        members[0],
-        members[1] - members[0],
-        descent.root_depth,
-    )
+    root["start"] = members[0]
+    root["size"] = members[1] - members[0]
+    root["depth"] = descent.root_depth
     root["offset"], root["sorted_to"] = 0, _UNSORTED
     while height and budget >= 0 and not scratch.cancelled[0]:
         height -= 1
@@ -318,10 +310,8 @@ def descend_members(
         if usual >= 0:
             _add_usual(entry, usual, size - leaving, scratch)
         if depth < descent.deepest:
-            parent, siblings = (
-                _Parent(entry["start"], size, depth, offset, sorted_to, usual),
-                height,
-            )
+            parent = _Parent(entry["start"], size, depth, offset, sorted_to, usual)
+            siblings = height
             height = _push_children(parent, rule, scratch, height)
             for index in range(leaving if height > siblings else 0):
                 _move(group[index], _right(group[index]["key"], offset), scratch)

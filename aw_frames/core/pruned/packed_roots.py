@@ -150,10 +150,8 @@ class PackedRoots:
 
     def _gathered(self, roots: Chosen, marks: Array, letters: int, depth: int) -> _Pass:
         bucket_depth = min(letters + _BUCKET_LETTERS, depth)
-        buckets, prefix = (
-            SIGMA ** (bucket_depth - letters),
-            int(roots.indexes[0]) >> 2 * (depth - letters),
-        )
+        buckets = SIGMA ** (bucket_depth - letters)
+        prefix = int(roots.indexes[0]) >> 2 * (depth - letters)
         firsts = prefix * buckets + np.arange(buckets) << 2 * (depth - bucket_depth)
         edges = np.append(0, np.cumsum(roots.sizes))
         positions: Array = np.empty(edges[-1], position_type(self.size))

@@ -12,9 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from aw_frames.core.dense.counting import Shape, level, make_shape
 from aw_frames.core.dense.table_search import make_table, search_table
 from aw_frames.core.layout import Layout
-from aw_frames.core.pruned.descent import (
-    work_budget,
-)
+from aw_frames.core.pruned.descent import work_budget
 from aw_frames.core.pruned.search_state import Account, Descent
 from aw_frames.core.scoring import Rule, is_balanced, is_expected_enough, new_hits
 from aw_frames.core.suffix import intervals

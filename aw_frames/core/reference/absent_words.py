@@ -55,10 +55,8 @@ def with_short_circles_as_turns(unit: Sequences) -> tuple[Sequences, int | None]
     others = np.setdiff1d(np.arange(len(sizes)), short)
     starts = np.append(unit.starts[others], turns)
     stops = np.append(unit.stops[others], turns + np.repeat(sizes[short], sizes[short]))
-    circular, first = (
-        np.append(unit.circular[others], np.zeros(len(turns), np.bool_)),
-        np.array([0, len(starts)]),
-    )
+    circular = np.append(unit.circular[others], np.zeros(len(turns), np.bool_))
+    first = np.array([0, len(starts)])
     rows = Sequences(
         np.append(unit.codes, doubled),
         unit.sigma,

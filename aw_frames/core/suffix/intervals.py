@@ -115,12 +115,7 @@ def _merge(contexts: Contexts, columns: Array, lefts: Array, depth: int, total: 
 
 @kernel
 def _climb(
-    text: Array,
-    leaves: Array,
-    scope: _Scope,
-    rule: Rule,
-    stacks: _Stacks,
-    hits: Array,
+    text: Array, leaves: Array, scope: _Scope, rule: Rule, stacks: _Stacks, hits: Array
 ) -> Pause:
     """Take leaves until ``hits`` is full."""
     sigma, shallowest, deepest = stacks.contexts.sigma, scope.shallowest, scope.deepest

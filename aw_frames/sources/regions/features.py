@@ -61,10 +61,8 @@ def line_regions(lines: Iterator[str], name: str) -> Iterator[Region]:
             return
         if _SKIPPED.match(line):
             continue
-        place, cells = (
-            f"{name}, line {number}",
-            [cell.strip() for cell in line.strip("\r\n").split("\t")],
-        )
+        place = f"{name}, line {number}"
+        cells = [cell.strip() for cell in line.strip("\r\n").split("\t")]
         has_tabs = len(cells) > 2 and " " not in cells[1] + cells[2].lstrip("0123456789")[:1]
         cells = cells if has_tabs else line.split()
         if is_gff is None and [cell.lower() for cell in cells[1:3]] in (
@@ -108,11 +106,9 @@ def _gff(cells: list[str], place: str) -> Iterator[Region]:
             key: quoted or bare
             for key, quoted, bare in re.findall(r'(\w+) +(?:"([^"]*)"|([^;]*))', text)
         }
-    chrom, kind, name = (
-        unquote(cells[0]),
-        cells[2],
-        next((tags[key] for key in _NAMES if key in tags), None),
-    )
+    chrom = unquote(cells[0])
+    kind = cells[2]
+    name = next((tags[key] for key in _NAMES if key in tags), None)
     transcripts = (
         tags.get("Parent", tags.get("transcript_id", "")).split(",") if kind in _SPLICED else [""]
     )

@@ -11,18 +11,11 @@ from aw_frames.runtime.arrays import Array
 from aw_frames.runtime.arrow_types import without_views
 from aw_frames.runtime.libraries import is_instance
 from aw_frames.runtime.messages import listed, suggestion, warn
-from aw_frames.runtime.urls import StorageOptions, without_secrets
-from aw_frames.sources.blocks import peek
-from aw_frames.sources.charsets import as_utf8
-from aw_frames.sources.compression import plain_blocks
+from aw_frames.runtime.urls import StorageOptions
 from aw_frames.sources.flat_files import WITH_TOPOLOGY
-from aw_frames.sources.formats import by_signature
 from aw_frames.sources.lines import decoded_lines
-from aw_frames.sources.listing.paths import located
-from aw_frames.sources.opened import OpenFile
-from aw_frames.sources.reading import Reading
 from aw_frames.sources.regions.features import Region, flat_regions, line_regions
-from aw_frames.sources.stored import Stored
+from aw_frames.sources.side_files import open_side_file
 
 _TEXT = pa.large_string()
 _IN_READING_ORDER = {b"aw_frames_parts": b"in reading order"}
@@ -85,12 +78,7 @@ def regions_in_file(
     storage_options: StorageOptions = None,
 ) -> Regions:
     """Read the features of a file, or those of some types."""
-    reading = Reading(storage_options=storage_options)
-    stored = located(path, reading)
-    if not isinstance(stored, Stored):
-        raise ValueError(f"{without_secrets(str(path))} is not one file; name a file of regions")
-    head, blocks = peek(as_utf8(plain_blocks(stored, reading), stored))
-    file = OpenFile(stored, by_signature(head, is_binary=False) or "bed", blocks, reading)
+    file = open_side_file(path, "regions", storage_options)
     found = (
         flat_regions(file)
         if file.format in WITH_TOPOLOGY
