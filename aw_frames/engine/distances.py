@@ -55,6 +55,8 @@ def pairs(query: Query, profiles: pa.Table, doubts: Doubts) -> Batches:
     """Yield each unit with every later one."""
     schema, count = pair_schema(profiles.schema), len(profiles)
     if count < 2:
+        assumed = f"it has {count} of the two sequences or groups that a pair needs"
+        doubts.note("pairs", "the input", assumed, "add another, or group by another key")
         return
     plain = [
         [as_type(x, with_wide_indices(without_views(x.type))) for x in column.chunks]

@@ -95,7 +95,7 @@ def test_damage_is_an_error(kind, genomes, saved):
     if kind == "tar":  # cut between two members, and a damaged header
         forms[1:] = [data[:3584], data[:3584] + b"x" + data[3585:]]
     else:
-        forms.append(data[:200] + bytes(20) + data[220:])
+        forms += [data[:200] + bytes(20) + data[220:], data[:12]]
     for form in forms:
         with pytest.raises(ValueError, match="truncated or corrupt"):
             records(saved(form))

@@ -211,3 +211,8 @@ def test_the_matrix_is_in_clustered_order():
     pairs["distance"] = [0.1 if a[10] == b[10] else 0.9 for a, b in pairs.to_numpy()]
     ax = aw.plot.distances(pairs, ax=Figure().subplots())
     assert [label.get_text()[0] for label in ax.get_yticklabels()] in (list("aabb"), list("bbaa"))
+
+
+def test_one_sequence_has_no_pairs():
+    with pytest.warns(UserWarning, match="it has 1 of the two sequences"):
+        assert not len(aw.distances(["ACGTTGCA"]).read_all())

@@ -14,6 +14,8 @@ from functools import cached_property
 from pathlib import PurePath, PurePosixPath
 from typing import Any, NoReturn
 
+import pyarrow as pa
+
 from aw_frames.runtime.doubts import unheard
 from aw_frames.sources.blocks import Blocks
 from aw_frames.sources.compression import damaged, plain_blocks, plain_head, random_access
@@ -88,7 +90,7 @@ class _Zip:
             yield
         except NotImplementedError as error:
             raise ValueError(f"{self.archive}: {error}; unpack it, and name the files") from None
-        except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError) as error:
+        except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, pa.ArrowInvalid) as error:
             raise damaged(self.archive, "zip", str(error) or "it ends too early") from None
 
     def members(self) -> Iterator[_Member]:
