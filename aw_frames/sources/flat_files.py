@@ -86,7 +86,7 @@ def _with_descriptor(file: OpenFile) -> Iterator[IO[bytes]]:
     """Open a real file, which NumPy needs. What is packed or remote is copied into memory."""
     opened = random_access(file.stored, file.blocks)
     if isinstance(opened, pa.OSFile):
-        with os.fdopen(os.dup(opened.fileno()), "rb") as own:
+        with file.stored.open() as own:
             yield own
         return
     create = getattr(os, "memfd_create", None)
