@@ -123,12 +123,12 @@ def _extended(
     Returns a place, the length, and the first rank of the suffixes that have the match.
     """
     sigma, order, first = index.sigma, index.order, signed(0)
+    rank = signed(index.ranks[unsigned(place)])
     while length < longest and text[unsigned(length)] != BREAK:
         letter = text[unsigned(length)]
         if letter_at(index.text, place + length, sigma) != letter:
             first, stop = signed(0), len(order)
             if length:
-                rank = signed(index.ranks[unsigned(place)])
                 first, stop = _edge(index, rank, length, -1), _edge(index, rank + 1, length, 1)
             low, size = first, stop - first
             if size == 1:
@@ -139,7 +139,7 @@ def _extended(
                 low, size = middle if fits else low, size - (size >> 1)
             if letter_at(index.text, order[unsigned(low)] + length, sigma) != letter:
                 break
-            place = signed(order[unsigned(low)])
+            rank, place = low, signed(order[unsigned(low)])
         length += 1
     return place, length, first
 
@@ -149,9 +149,9 @@ def _match_suffixes(
     index: SuffixIndex, text: Array, longest: int, lanes: Array, matches: Matches, cancelled: Array
 ) -> None:
     """Go through several stretches in turn, so that each one's next ranks load meanwhile."""
-    stretch = len(text) // len(lanes) + 1
+    stretch = len(text) // _LANES + 1
     for step in range(stretch):
-        for lane in range(len(lanes)):
+        for lane in range(_LANES):
             start = lane * stretch + step
             if start >= len(text) or cancelled[0]:
                 break
@@ -161,5 +161,7 @@ def _match_suffixes(
             matches.lengths[start], matches.ranks[start] = length, first
             place += length > 0
             lanes[lane, 0], lanes[lane, 1] = place, max(length - 1, 0)
-            prefetch(index.shared, index.ranks[unsigned(place)])
-            prefetch(index.order, index.ranks[unsigned(place)])
+            prefetch(index.ranks, place)
+            coming = index.ranks[unsigned(lanes[(lane + _LANES // 2) % _LANES, 0])]
+            prefetch(index.shared, coming)
+            prefetch(index.order, coming)
