@@ -35,6 +35,8 @@ def memory() -> None:
     heading("Chromosome 20 from a file", "Peak (MB)", "Imports (MB)", "Bytes a letter", "Target")
     force = "from aw_frames.core import planner\n"
     force += "planner.choose_route = lambda *_: planner.Route.SUFFIX_ARRAY\n"
+    force += "from aw_frames.engine import word_scores\n"
+    force += "word_scores.LETTERS_FOR_PACKING = float('inf')\n"
     cases = {
         "k=8, rho=-10": ("", "k=8, rho=-10", 2),
         "all lengths, rho=-10": ("", "rho=-10", 6),

@@ -59,7 +59,9 @@ def has_whole_files(data: Any) -> bool:
 
 def _read(files: list[Stored], has_topology: bool) -> pd.DataFrame:
     tables = [
-        record_table(joined_source([Listed(file, True, {})], Reading(), wants_file=True))
+        record_table(
+            joined_source([Listed(file, True, {})], Reading(default_threads=1), wants_file=True)
+        )
         for file in files
     ]
     table = pa.concat_tables(tables, promote_options="default")

@@ -58,9 +58,9 @@ class Workers:
         self.threads = threads or usable_cores()
         self.cancelled: Array = np.zeros(1, np.bool_)  # an array: kernels read it
         self._progress = progress or Progress(show=False, total=lambda: None)
-        self._local = threading.local()
+        self._own_threads = own = set[int]()
         self._pool = ThreadPoolExecutor(
-            self.threads, "aw_frames", initializer=setattr, initargs=(self._local, "in_pool", True)
+            self.threads, "aw_frames", initializer=lambda: own.add(threading.get_ident())
         )
 
     def __enter__(self) -> "Workers":
@@ -99,10 +99,8 @@ class Workers:
         letters: Callable[[Item], int] = lambda _: 0,
     ) -> Iterator[Result]:
         """Yield results in order, working a bounded number of items and letters ahead."""
-        if self._in_pool and self.threads == 1:
-            for item in items:
-                self.check()
-                yield function(item)
+        if self.threads == 1 and threading.current_thread() is not threading.main_thread():
+            yield from self._on_this_thread(function, items)
             return
         ahead = 1 if self.threads == 1 else 3 * self.threads
         tasks: deque[_Task[Result]] = deque()
@@ -119,9 +117,19 @@ class Workers:
             for task in tasks:
                 task.future.cancel()
 
+    def _on_this_thread(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """Start no thread where no Ctrl-C can come: on Python 3.11 that may hang a Dask worker."""
+        for item in items:
+            self.check()
+            yield function(item)
+            if not self._in_pool:
+                self._progress.refresh()
+
     @property
     def _in_pool(self) -> bool:
-        return getattr(self._local, "in_pool", False)
+        return threading.get_ident() in self._own_threads
 
     def _first_result(self, tasks: deque[_Task[Result]]) -> Result:
         in_pool = self._in_pool  # a paused job may go on in another thread

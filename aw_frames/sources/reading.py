@@ -15,6 +15,7 @@ class Reading:
     query: Query | None = None
     doubts: Doubts = field(default_factory=Doubts)
     storage_options: StorageOptions = None
+    default_threads: int | None = None
     stored_bytes: int | None = None  # of all files, unless one is a pipe
     bytes_read: float = 0
     letters_read: int = 0
@@ -22,7 +23,7 @@ class Reading:
     @property
     def threads(self) -> int:
         """How many threads may inflate and parse."""
-        return (self.query and self.query.threads) or usable_cores()
+        return (self.query and self.query.threads) or self.default_threads or usable_cores()
 
     def expected_letters(self) -> int | None:
         """Estimate the letters of all files from those so far."""

@@ -181,3 +181,12 @@ def test_threads_follow_a_containers_quota(control_group, monkeypatch, controlle
 def test_progress_through_a_file_shows_the_time_left(capsys):
     aw.avoided(ECOLI, rho=-10, progress=True).read_all()
     assert "/4.64M [" in capsys.readouterr().err
+
+
+def test_a_worker_thread_that_asks_for_one_thread_starts_none(monkeypatch):
+    def count():
+        monkeypatch.setattr(threading.Thread, "start", lambda _: pytest.fail("a thread started"))
+        return len(aw.avoided(ECOLI, k=6, rho=-10, threads=1).read_all())
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(count).result() == 28
