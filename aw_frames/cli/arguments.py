@@ -94,9 +94,13 @@ def _add_arguments(parser: argparse.ArgumentParser, verb: Verb) -> None:
     add("--tokens", **_FLAG, help=_if(verb.name not in _WITHOUT_TOKENS, tokens))
     add("--regions", metavar="FILE", help="Take these regions: BED, GFF3, GTF, GenBank or EMBL.")
     add("--region-type", **_LIST, help="Only regions of this type, such as CDS.")
-    draws = bool(verb.extras) or verb.name == "distances"
+    draws = _has_picture(verb)
     add("--plot", metavar="FILE", help=_if(draws, "Draw the result as .png, .svg or .pdf."))
     add("--plot-kind", choices=PLOTS, help=_if(draws, "Default: the one that suits the result."))
+
+
+def _has_picture(verb: Verb) -> bool:
+    return bool(verb.extras) or verb.name == "distances"
 
 
 def _if(applies: bool, meaning: str) -> str:
@@ -129,7 +133,7 @@ def _unambiguous(arguments: list[str]) -> list[str]:
         before = result[-1] if result else None
         if before == "--rho":  # -1e-3 would pass for an option
             result[-1] += f"={argument}"
-        elif before == "--circular" and (_names_files(argument)):
+        elif before == "--circular" and _names_files(argument):
             result.insert(-1, argument)
         elif argument.startswith("--"):
             name, equals, value = argument.partition("=")
@@ -181,7 +185,7 @@ def parse(arguments: list[str]) -> tuple[Query | None, argparse.Namespace]:
     options["alphabet"] = given.letters or given.alphabet
     if not given.regions and (given.region_type or "regions" in options):
         raise UsageError("name the file of regions with --regions")
-    if given.plot and not (chosen.extras or verb == "distances"):
+    if given.plot and not _has_picture(chosen):
         raise UsageError(f"{verb} has no picture; drop --plot")
     if given.tokens and (options["alphabet"] or verb in _WITHOUT_TOKENS):
         cause = "an alphabet" if options["alphabet"] else verb
